@@ -39,6 +39,11 @@ class Cohort:
         """As in `Units`."""
         return self.folds > 1 and self.labels != "own"
 
+    @property
+    def labels_a_subject(self) -> int:
+        """As `Predictions.labels_a_unit`."""
+        return {"subject": 1, "trial": RECORDINGS * WINDOWS, "own": TRIALS}[self.labels]
+
 
 @dataclass(frozen=True)
 class Trial:

@@ -32,7 +32,8 @@ DESIGNS: list[tuple[str, Cohort]] = [
     *(("three classes", Cohort(30, effect, shares=(1 / 3,) * 3, folds=5)) for effect in (0, 3)),
     *(("trials, one model", Cohort(10, effect, labels="trial", levels=_WINDOWS)) for effect in (0, 1.5)),
     *(
-        ("trials, own models", Cohort(10, effect, 10, folds=5, labels="own", levels=_WINDOWS))
+        ("trials, own models", Cohort(subjects, effect, 10, folds=5, labels="own", levels=_WINDOWS))
+        for subjects in (3, 10)
         for effect in (0, 2)
     ),
     *(
@@ -84,7 +85,7 @@ def _one_run(cohort: Cohort, worse: float, random: np.random.Generator) -> Itera
         found = [estimates(one.levels[level], cohort.crossed) for one in pair]
         for metric in found[0]:
             first, second = (one.levels[level].measured[metric] for one in pair)
-            test = paired_test(first, second, cohort.crossed, metric)
+            test = paired_test(first, second, cohort.crossed, metric, cohort.labels_a_subject)
             truths = [one.truth[level][metric] if one.truth else np.nan for one in pair]
             # Two saved models do differ, by the luck of their training, and a test may rightly find that.
             real = truths[0] - truths[1] if cohort.folds == 1 else 0

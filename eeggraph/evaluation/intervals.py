@@ -27,8 +27,8 @@ _CROSSING = {
     "specificity": 0.45,
     "mae": 0.1,
     "rmse": 0.3,
-    "r2": 0.8,
-    "correlation": 1.0,
+    "r2": 1.1,
+    "correlation": 1.3,
 }
 
 
@@ -49,7 +49,7 @@ def interval(metric: str, found: Measurement, crossed: bool) -> tuple[float, flo
     variance = float(found.influence @ found.influence)
     t, crossing = float(stdtrit(freedom(metric, found.freedom), 0.975)), _CROSSING[metric] * crossed
     if metric in REGRESSION_METRICS:
-        margin = t * np.sqrt(variance * (1 + crossing))
+        margin = t * np.sqrt(variance * (1 + crossing * _unexplained(metric, found.value)))
         return _transformed(metric, found.value, margin) if found.size > 1.5 else (np.nan, np.nan)
     if not (size := found.size):
         return 0.0, 1.0
@@ -95,6 +95,12 @@ def _auc_variance(auc: float, size: float) -> float:
     """Hanley and McNeil's (1982) variance as in Newcombe's (2006) method 5, for two classes of size / 2."""
     overlap = (1 - auc) / (2 - auc) + auc / (1 + auc)
     return auc * (1 - auc) * (1 + (size / 2 - 1) * overlap) / (size / 2) ** 2
+
+
+def _unexplained(metric: str, value: float) -> float:
+    """How near a metric of regression is to chance, from 0 to 1. An error's size does not tell."""
+    explained = {"r2": value, "correlation": value * abs(value)}.get(metric, 0.0)
+    return 1 - max(explained, 0.0)
 
 
 def _transformed(metric: str, value: float, margin: float) -> tuple[float, float]:

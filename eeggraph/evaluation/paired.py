@@ -37,21 +37,25 @@ def compare(
     if subjects[0] != subjects[1] or first.units.count != second.units.count:
         raise ValueError("Only predictions about the same subjects, or the same trials, can be paired.")
     one, other = (run.levels[level].measured[metric] for run in (first, second))
-    return paired_test(one, other, first.units.crossed or second.units.crossed, metric)
+    crossed = first.units.crossed or second.units.crossed
+    return paired_test(one, other, crossed, metric, first.labels_a_unit)
 
 
 def paired_test(
-    first: Measurement, second: Measurement, crossed: bool, metric: str = "accuracy"
+    first: Measurement, second: Measurement, crossed: bool, metric: str = "accuracy", labels_a_unit: float = 1
 ) -> Comparison:
-    """A paired t-test over units, of two values of `metric`. `crossed` is as in `Units`."""
+    """A paired t-test over units, of two values of `metric`.
+
+    `crossed` is as in `Units`, and `labels_a_unit` as in `Predictions`.
+    """
     difference, size = first.value - second.value, min(first.size, second.size)
     if not np.isfinite(difference) or size < 1.5:
         return Comparison(Estimate(difference))
     gaps = first.influence - second.influence
     gaps[np.abs(gaps) < 1e-12] = 0  # rounding
     variance = gaps @ gaps * (_SMOOTH_CROSSING.get(metric, _CROSSING) if crossed else 1.0)
-    # Runs that differ on hardly any unit could differ on the next. One unit would move the score this far.
-    step = (max(first.value, second.value) if metric in LOWER_IS_BETTER else 1.0) / size
+    # Runs that differ on hardly any unit could differ on the next. One label would move the score this far.
+    step = (max(first.value, second.value) if metric in LOWER_IS_BETTER else 1.0) / (size * labels_a_unit)
     error = max(float(np.sqrt(variance + step**2 * np.exp(-effective_count(np.abs(gaps))))), 1e-12)
     degrees = freedom(metric, min(first.freedom, second.freedom) * (_CROSSED_FREEDOM if crossed else 1))
     margin = float(stdtrit(degrees, 0.975)) * error

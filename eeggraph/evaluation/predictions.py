@@ -68,6 +68,13 @@ class Predictions:
         own_models = kind == "subject" and self.known_subjects and folds.max() == 1
         return Units(kind, count, bool(several_tests and not own_models))
 
+    @property
+    def labels_a_unit(self) -> float:
+        """A unit's mean number of trials, where labels belong to those. Otherwise 1."""
+        if self.label_unit != "trial":
+            return 1.0
+        return float(numbered(self.table, KEYS["trial"]).max() + 1) / self.units.count
+
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
         """The predictions at each level that has labels. Whoever has two labels gets a row for each."""

@@ -137,5 +137,4 @@ def _answers(windows: Windows, fold: Fold, folder: RunFolder) -> pd.DataFrame:
     """The columns of predictions.csv from `predicted` on, for a finished fold's test rows."""
     path = folder.fold(fold.name)
     with np.load(path / "outputs.npz") as stored:
-        columns = output_columns(stored["test"], windows.classes, read_json(path / "fold.json")["threshold"])
-    return columns if windows.classes else columns.assign(baseline=windows.targets()[fold.seen].mean())
+        return output_columns(stored["test"], windows.classes, read_json(path / "fold.json")["threshold"])

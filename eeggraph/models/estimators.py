@@ -26,8 +26,11 @@ class Estimator(nn.Module):
 
     refit = False  # whether it learns from the validation rows too, once it has predicted them
 
-    def fit(self, x: np.ndarray, y: np.ndarray, balance: bool) -> None:
-        """Fit to vectors [rows, D] and class numbers, or standardised values where there are no classes."""
+    def fit(self, x: np.ndarray, y: np.ndarray, balance: bool, weights: np.ndarray | None = None) -> None:
+        """Fit to vectors [rows, D] and class numbers, or standardised values where there are no classes.
+
+        `weights` [rows] say how much each row counts. With `balance`, all classes count alike instead.
+        """
         raise NotImplementedError
 
 
@@ -91,12 +94,12 @@ class Linear(Estimator):
         losses = self.loss(problems.scores(solutions), targets).value.reshape(len(folds), len(penalties), -1)
         self.C = 1 / float(penalties[np.einsum("fpr,fr->p", losses, checked).argmin()])
 
-    def fit(self, x: np.ndarray, y: np.ndarray, balance: bool) -> None:
+    def fit(self, x: np.ndarray, y: np.ndarray, balance: bool, weights: np.ndarray | None = None) -> None:
         """Without a `C`, given or chosen, the middle one of `penalties` serves."""
         problems = Problems(x)
         if self.C is None:
             self.C = 1 / (self.penalties[(len(self.penalties) - 1) // 2] * problems.squared_length)
-        weights = self._weights(y, balance, np.ones(len(y)))
+        weights = self._weights(y, balance, np.ones(len(y)) if weights is None else weights)
         self._last = problems.solve(
             self.loss, self._targets(y), weights[None], np.array([1 / self.C]), 1e-10, start=self._last
         )
@@ -149,7 +152,7 @@ class Forest(Estimator):
         self._allocate(1)
         self.register_load_state_dict_pre_hook(Forest._make_room)  # the trees' size is known only once fitted
 
-    def fit(self, x: np.ndarray, y: np.ndarray, balance: bool) -> None:
+    def fit(self, x: np.ndarray, y: np.ndarray, balance: bool, weights: np.ndarray | None = None) -> None:
         from sklearn.ensemble import RandomForestClassifier, RandomForestRegressor
 
         settings = {"max_depth": self.depth, "random_state": int(torch.randint(2**31, ()))}
@@ -159,7 +162,7 @@ class Forest(Estimator):
             )
         else:
             forest = RandomForestRegressor(self.trees, **settings)
-        trees = [estimator.tree_ for estimator in forest.fit(x, y).estimators_]
+        trees = [estimator.tree_ for estimator in forest.fit(x, y, None if balance else weights).estimators_]
         self._allocate(max(tree.node_count for tree in trees))
         for row, tree in enumerate(trees):
             size = tree.node_count

@@ -7,7 +7,7 @@ from eeggraph.evaluation.inner import inner_folds
 from eeggraph.evaluation.splits import Fold
 from eeggraph.models.estimators import Estimator, Linear
 from eeggraph.models.network import Network
-from eeggraph.training.batches import Rows
+from eeggraph.training.batches import Rows, length_weights
 from eeggraph.windows.table import Windows
 
 # A penalty is chosen on a sample of the windows: some for each trial or recording, within these limits.
@@ -27,14 +27,19 @@ def fit_at_once(network: Network, windows: Windows, fold: Fold, balance: bool) -
     x, y = _vectors(network, rows), targets.numpy()
     if isinstance(head, Linear) and head.has_a_choice:
         _choose_penalty(head, x[:count], y[:count], windows, fold.train, balance)
-    head.fit(x[:count], y[:count], balance)
+    head.fit(x[:count], y[:count], balance, _row_weights(windows, fold.train))
     validation = head(torch.from_numpy(x[count:])) * network.target_sd + network.target_mean
     if head.refit:
         if network.parts_use_labels:
             network.fit_parts(rows.examples())
             x = _vectors(network, rows)
-        head.fit(x, y, balance)
+        head.fit(x, y, balance, _row_weights(windows, rows.rows))
     return validation.numpy()
+
+
+def _row_weights(windows: Windows, rows: np.ndarray) -> np.ndarray:
+    """[rows] the `length_weights` of each row's class."""
+    return length_weights(windows, rows)[windows.targets()[rows]] if windows.classes else np.ones(len(rows))
 
 
 def _vectors(network: Network, rows: Rows) -> np.ndarray:
@@ -58,6 +63,7 @@ def _choose_penalty(
     groups = y if windows.classes else np.zeros(len(y), int)
     sample = _even_sample(groups, int(np.clip(ROWS_A_TRIAL * trials, FEWEST_ROWS, MOST_ROWS)))
     stands_for = np.bincount(groups)[groups[sample]] / np.bincount(groups[sample])[groups[sample]]
+    stands_for *= _row_weights(windows, rows)[sample]
     if folds := inner_folds(table.iloc[sample], windows.seconds, regression=not windows.classes):
         head.choose_penalty(x if len(sample) == len(x) else x[sample], y[sample], balance, folds, stands_for)
 

@@ -6,6 +6,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
+from eeggraph.evaluation.design import Design
 from eeggraph.models.examples import BATCH_VALUES, Examples
 from eeggraph.models.network import Network
 from eeggraph.windows.table import Windows
@@ -41,6 +42,22 @@ class Rows:
         targets = self.targets.numpy()
         groups = targets if self.classes else (targets > np.median(targets)).astype(int)
         return Examples(self.arrays, self.rows, groups, self.classes)
+
+
+def length_weights(windows: Windows, rows: np.ndarray) -> np.ndarray:
+    """[classes] a weight for each class's windows, so that long recordings do not make it seem commoner.
+
+    All folds learn from the same number of subjects of each class, but not of windows. A class whose long
+    recordings are being tested would seem rare, and noise would score below chance. So where labels belong
+    to recordings or subjects, a class weighs as its share of those. Regression has no weights.
+    """
+    design, classes = Design.of(windows.table), len(windows.classes)
+    if not classes or not design.by_recording:
+        return np.ones(classes)
+    targets = windows.targets()[rows]
+    of_units = np.unique(design.units(windows.table)[rows] * classes + targets) % classes
+    units, own = (np.bincount(one, minlength=classes) for one in (of_units, targets))
+    return units * len(rows) / (len(of_units) * own.clip(1))
 
 
 @torch.no_grad()

@@ -26,7 +26,7 @@ from eeggraph.models.network import Network
 from eeggraph.models.settings import NetworkSettings
 from eeggraph.training import lottery
 from eeggraph.training.at_once import fit_at_once
-from eeggraph.training.batches import Rows, loss_and_accuracy, outputs
+from eeggraph.training.batches import Rows, length_weights, loss_and_accuracy, outputs
 from eeggraph.training.settings import FitSettings, TrainingSettings
 from eeggraph.windows.table import Part, Windows
 
@@ -96,7 +96,9 @@ def fit_fold(
             record["C"] = network.head.C
     else:
         monitored, plotted = (Rows(windows, network, _capped(one, settings)) for one in (fold.val, fold.test))
-        descent = _Descent(network, train, monitored, settings, folder, seed, on_epoch)
+        weighted = network.classes and not settings.balance
+        weights = torch.from_numpy(length_weights(windows, fold.train)).float() if weighted else None
+        descent = _Descent(network, train, weights, monitored, settings, folder, seed, on_epoch)
         record = descent.search_ticket(plotted) if isinstance(network.graph, TicketMask) else descent.run()
         val_outputs = outputs(network, val).numpy()
 
@@ -132,6 +134,7 @@ class _Descent:
 
     network: Network
     train: Rows
+    class_weights: Tensor | None
     monitored: Rows
     settings: TrainingSettings
     folder: Path
@@ -165,7 +168,9 @@ class _Descent:
             self.on_epoch(done, {"round": number, **epoch})
 
         checkpoint = self.folder / f"rounds/{number}.checkpoint"
-        module = TrainingModule(self.network, self.monitored, self.settings, checkpoint, report, weight_masks)
+        module = TrainingModule(
+            self.network, self.monitored, self.settings, checkpoint, report, weight_masks, self.class_weights
+        )
         history = descend(module, self.train, self.seed)
         return history[best_epoch(history, self.settings)] | {"history": history}
 

@@ -67,6 +67,8 @@ class TrainingData(lightning.LightningDataModule):
 class TrainingModule(lightning.LightningModule):
     """Keeps the weights of the best validation epoch, and stops when there has long been no better."""
 
+    class_weights: Tensor | None  # [classes], in the loss
+
     def __init__(
         self,
         network: Network,
@@ -75,10 +77,12 @@ class TrainingModule(lightning.LightningModule):
         checkpoint: Path,
         on_epoch: Callable[[Epoch], None],
         weight_masks: dict[str, Tensor],
+        class_weights: Tensor | None = None,
     ) -> None:
         super().__init__()
         self.network, self.validation, self.settings = network, validation, settings
         self.checkpoint, self.on_epoch, self.weight_masks = checkpoint, on_epoch, weight_masks
+        self.register_buffer("class_weights", class_weights, persistent=False)
         self.history: list[Epoch] = []
         self.best: dict[str, Tensor] = {}
         self.losses: list[Tensor] = []
@@ -110,7 +114,7 @@ class TrainingModule(lightning.LightningModule):
             group["lr"] = self.settings.optimizer["lr"] * decay
 
     def training_step(self, batch: Batch) -> Tensor:
-        loss = training_loss(self.network, *batch, self.settings)
+        loss = training_loss(self.network, *batch, self.settings, self.class_weights)
         self.losses.append(loss.detach())
         return loss
 
@@ -160,7 +164,11 @@ class TrainingModule(lightning.LightningModule):
 
 
 def training_loss(
-    network: Network, inputs: dict[str, Tensor], targets: Tensor, settings: TrainingSettings
+    network: Network,
+    inputs: dict[str, Tensor],
+    targets: Tensor,
+    settings: TrainingSettings,
+    class_weights: Tensor | None = None,
 ) -> Tensor:
     """One batch's loss, after mixup and noise, with the graph's own penalty."""
     if settings.mixup:
@@ -172,7 +180,7 @@ def training_loss(
     stages = network.stages(inputs, noise)
     predicted = network.head(stages["pooled"]).float()
     if network.classes:
-        loss = functional.cross_entropy(predicted, targets)
+        loss = functional.cross_entropy(predicted, targets, class_weights)
     else:
         loss = functional.mse_loss(predicted[:, 0], (targets - network.target_mean) / network.target_sd)
     return loss + network.graph.penalty(stages["embedded"], stages["adjacency"])

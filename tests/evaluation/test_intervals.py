@@ -108,6 +108,21 @@ def test_equal_runs_do_not_differ_and_few_subjects_prove_nothing():
     assert np.isnan(test(np.ones(1), np.zeros(1)).p)
 
 
+def test_three_people_with_many_trials_each_get_students_test():
+    label = np.tile(np.repeat(AB, 100), 3)
+    windows = pd.DataFrame({"subject": np.repeat(list("xyz"), 200), "trial": np.arange(600), "label": label})
+    windows = windows.assign(recording=windows["subject"], repeat=0, fold=np.arange(600) // 200)
+
+    def run(accuracies):
+        right = np.arange(600) % 100 < np.round(100 * np.repeat(accuracies, 200))
+        logits = np.c_[np.where(right == (label == AB[0]), 1.0, -1.0), np.zeros(600)]
+        return Predictions(windows.join(output_columns(logits, AB, None)), AB, "trial", known_subjects=True)
+
+    first, second = [0.9, 0.75, 0.8], [0.8, 0.62, 0.75]
+    expected = stats.ttest_rel(first, second)
+    assert compare(run(first), run(second)).p == pytest.approx(expected.pvalue, rel=0.01)
+
+
 def test_only_the_same_subjects_are_paired(predictions):
     with pytest.raises(ValueError, match="same subjects"):
         compare(*(Predictions(predictions(subjects=count), AB, "subject") for count in (6, 8)))

@@ -1,6 +1,7 @@
 """Nothing that is fitted depends on the test rows."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from eeggraph.config.schema import load_config
 from eeggraph.errors import UserError
 from eeggraph.evaluation.plan import plan_split
 from eeggraph.experiment.data import prepare
-from eeggraph.training.batches import Rows, outputs
+from eeggraph.training.batches import Rows, length_weights, outputs
 from eeggraph.training.fit import check_and_warm_up, decision_groups, fit_fold, new_network
 from eeggraph.training.lightning import TrainingModule, descend
 from eeggraph.windows.table import Windows
@@ -150,3 +151,32 @@ def test_too_many_edges_are_refused_before_they_are_measured(monkeypatch):
     with pytest.raises(UserError, match=r"fewer edges\.bands"):
         check_and_warm_up(config.fit, windows)
     assert asked == [config.network.features]
+
+
+def test_long_recordings_do_not_make_their_class_commoner():
+    table = pd.DataFrame({"subject": list("aaaaaabcdd"), "label": list("xxxxxxxyyy"), "trial": 0})
+    table["recording"] = table["subject"]
+    windows = SimpleNamespace(table=table, classes=("x", "y"), targets=lambda: np.arange(10) // 7)
+    # Two people of each class, with 7 and 3 windows: both classes must weigh 5.
+    np.testing.assert_allclose(length_weights(windows, np.arange(10)) * [7, 3], [5, 5])
+    np.testing.assert_allclose(length_weights(windows, np.arange(5, 9)), [1, 1])
+    windows.table = table.assign(subject="a", recording="a", trial=np.arange(10))
+    np.testing.assert_allclose(length_weights(windows, np.arange(10)), [1, 1])
+
+
+@pytest.mark.parametrize(
+    "model", ["model=gcn", "model=random_forest signal.window=1", "model=logistic model.head.balance=false"]
+)
+def test_each_kind_of_fit_uses_the_weights_of_classes(model, tmp_path, monkeypatch):
+    config = load_config([*TINY, *model.split(), "training.max_epochs=8", "training.optimizer.lr=0.03"])
+    windows = prepare(config.data)
+    fold = plan_split(windows, config.split, 0).folds[0]
+    leanings = []
+    for weights in ([1.99, 0.01], [0.01, 1.99]):
+        for module in ("fit", "at_once"):
+            monkeypatch.setattr(
+                f"eeggraph.training.{module}.length_weights", lambda *_, w=weights: np.array(w)
+            )
+        logits = fit_fold(config.fit, windows, fold, tmp_path / str(weights[0])).test
+        leanings.append(np.mean(logits[:, 0] - logits[:, 1]))
+    assert leanings[0] > leanings[1] + 0.2

@@ -7,7 +7,7 @@ monitor: loss  # or accuracy: picks the epoch to keep; average keeps the mean we
 noise_sd: 0.0  # Gaussian noise on the scaled features
 noise_probability: 0.0  # of a window getting it
 mixup: false  # train on blends of random pairs of windows and of their labels
-balance: false  # draw the classes evenly
+balance: false  # draw the classes evenly; otherwise a class weighs as its share of the labelled subjects, recordings or windows
 tune_threshold: false  # with two classes, choose the decision threshold on validation data
 subject_decision: mean  # of the windows' probabilities, or vote
 max_batches: null  # an epoch, in training and in validation; also for the test score of each pruning round
