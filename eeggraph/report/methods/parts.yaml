@@ -18,14 +18,14 @@ features.temporal.raw: its samples
 features.temporal.rms: its root mean square
 features.temporal.shannon_entropy: the entropy of its amplitudes
 features.temporal.waveform: its waveform
-features.visibility.visibility: statistics of its visibility graph
+features.visibility.visibility: statistics of its visibility graph [@lacasa2008]
 graphs.building.Mixture: a weighted sum of graphs
 graphs.cross_spectra.coherence: the magnitude of coherency
 graphs.cross_spectra.cross_spectrum: the cross-spectral matrix
-graphs.cross_spectra.imaginary_coherence: the imaginary part of coherency
-graphs.cross_spectra.lagged_coherence: lagged coherence
+graphs.cross_spectra.imaginary_coherence: the imaginary part of coherency [@nolte2004]
+graphs.cross_spectra.lagged_coherence: lagged coherence [@pascualmarqui2007]
 graphs.cross_spectra.log_cross_spectrum: the matrix logarithm of the cross-spectrum
-graphs.directed.pdc: partial directed coherence
+graphs.directed.pdc: partial directed coherence [@baccala2001]
 graphs.directed.pte: phase transfer entropy
 graphs.file.FromFile: a given matrix
 graphs.fixed.Pcc: the absolute Pearson correlation over all training samples
@@ -48,21 +48,21 @@ graphs.spatial.s_graph: the inverse distances of near channels
 graphs.ticket.TicketMask: the lottery ticket search of EEG_GLT [@aung2024]
 graphs.undirected.aec: amplitude envelope correlation
 graphs.undirected.coherence: coherence
-graphs.undirected.imaginary_coherence: imaginary coherence
-graphs.undirected.lagged_coherence: lagged coherence
+graphs.undirected.imaginary_coherence: imaginary coherence [@nolte2004]
+graphs.undirected.lagged_coherence: lagged coherence [@pascualmarqui2007]
 graphs.undirected.mutual_information: mutual information
 graphs.undirected.pearson: Pearson correlation
-graphs.undirected.pli: the phase lag index
-graphs.undirected.plv: the phase locking value
+graphs.undirected.pli: the phase lag index [@stam2007]
+graphs.undirected.plv: the phase locking value [@lachaux1999]
 graphs.undirected.spearman: Spearman correlation
 graphs.undirected.wavelet_coherence: wavelet coherence
-graphs.undirected.wavelet_plv: the phase locking value of Morlet wavelets
-graphs.undirected.wpli: the weighted phase lag index
-graphs.visibility.vg_clustering: the correlation of visibility graphs' clustering
-graphs.visibility.vg_information: the mutual information of visibility graphs
-graphs.visibility.vg_overlap: the edge overlap of visibility graphs
-graphs.visibility.vg_synchronisation: visibility-graph synchronisation
-models.asap.Asap: ASAP pooling
+graphs.undirected.wavelet_plv: the phase locking value of Morlet wavelets [@lachaux1999]
+graphs.undirected.wpli: the weighted phase lag index [@vinck2011]
+graphs.visibility.vg_clustering: the correlation of clustering in visibility graphs [@lacasa2008]
+graphs.visibility.vg_information: the mutual information of visibility graphs [@lacasa2008]
+graphs.visibility.vg_overlap: the edge overlap of visibility graphs [@lacasa2008]
+graphs.visibility.vg_synchronisation: the synchronisation of visibility graphs [@lacasa2008]
+models.asap.Asap: ASAP pooling [@ranjan2020]
 models.chebyshev.Chebyshev: Chebyshev graph convolutions with a bias for each node [@aung2024]
 models.chebyshev.PlainChebyshev: Chebyshev graph convolutions
 models.convnets.Braindecode: a convolutional network
@@ -74,16 +74,16 @@ models.estimators.Linear: a linear model
 models.evoked.Whitened: whitening across channels
 models.evoked.Xdawn: xDAWN covariances [@rivet2009] in their tangent space [@barachant2012]
 models.gated.Gated: gated graph convolutions [@klepl2023]
-models.gine.Gine: message passing conditioned on the edges' features
+models.gine.Gine: message passing conditioned on the edges' features [@hu2020]
 models.heads.FromZero: a linear layer
 models.heads.Mlp: a perceptron
 models.heads.Recurrent: a gated recurrent unit
 models.pyg.Sparse: a layer of PyTorch Geometric
 models.pyg.basic: sums over neighbours
-models.pyg.gat: graph attention layers
-models.pyg.gcn: graph convolutions
-models.pyg.gin: graph isomorphism layers
-models.pyg.sage: GraphSAGE layers
+models.pyg.gat: graph attention layers [@velickovic2018]
+models.pyg.gcn: graph convolutions [@kipf2017]
+models.pyg.gin: graph isomorphism layers [@xu2019]
+models.pyg.sage: GraphSAGE layers [@hamilton2017]
 models.readouts.Attention: a learned mean over nodes
 models.readouts.Flatten: ""
 models.readouts.Image: a two-dimensional convolutional network
@@ -93,7 +93,7 @@ models.readouts.Nothing: ""
 models.readouts.Strength: each node's weighted degree
 models.readouts.Sum: the sum over nodes
 models.stack.Stack: message passing
-models.steady.Flicker: covariances at the stimulus frequencies, in their tangent space [@barachant2012]
+models.steady.Flicker: covariances at the stimulus frequencies [@kalunga2016], in their tangent space [@barachant2012]
 models.steady.Stimuli: a choice of the stimulus frequencies
 models.stgcn.SpatioTemporal: temporal and Chebyshev convolutions
 models.two_paths.TwoPaths: a linear path beside a narrow graph layer
