@@ -1,7 +1,6 @@
 """What a run shows in the terminal when it ends."""
 
 import sys
-import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +11,8 @@ from eeggraph.datasets.sources import counted
 from eeggraph.evaluation.metrics import metric_name
 from eeggraph.evaluation.scores import Scores
 from eeggraph.evaluation.wording import chance_sentence, classes_sentence, with_interval
+from eeggraph.report.formats import print_paragraph
+from eeggraph.report.levels import distinct_levels
 from eeggraph.runs.gather import find_runs
 
 
@@ -24,6 +25,8 @@ def brief_scores(metrics: dict[str, Any]) -> str:
     """The main metric of a metrics.json, for a job's line in a sweep."""
     name = "balanced_accuracy" if metrics["classes"] else "mae"
     means = {level: metrics[level][name]["mean"] for level in ("window", "subject") if metrics[level]}
+    if "subject" in means and metrics["windows"] == metrics["subjects"]:
+        del means["window"]
     scores = ", ".join(f"{mean:.3f} by {level}" for level, mean in means.items() if mean is not None)
     marks = "".join(f" ({mark})" for mark in ("leaks", "adapts") if metrics[mark])
     return f"{metric_name(name)} {scores}{marks}"
@@ -40,15 +43,17 @@ def print_scores(metrics: dict[str, Any], folder: Path) -> None:
     console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
 
     def paragraph(text: str, style: str | None = None) -> None:
-        if text:
-            console.print(textwrap.fill(text, console.width) if console.is_terminal else text, style=style)
+        print_paragraph(text, console, style)
 
     sizes = [
         counted(metrics[f"{key}s"], key) for key in ("subject", "window", "fold") if f"{key}s" in metrics
     ]
     paragraph(", ".join(sizes) + (f", on {metrics['device']}" if "device" in metrics else ""))
     paragraph(classes_sentence(scores))
-    console.print(*_score_lines(scores), sep="\n")
+    levels = distinct_levels(
+        scores, metrics.get("windows", 1), metrics.get("counts", {}).get("recordings", 0)
+    )
+    console.print(*_score_lines(scores, levels), sep="\n")
     paragraph(" ".join([f"Brackets hold 95% intervals, from {scores.units}.", *scores.notes]), "dim")
     if metrics.get("leaks"):
         paragraph(f"These scores leak, and are too high: {metrics['leak']}.", "bold red")
@@ -61,9 +66,8 @@ def print_scores(metrics: dict[str, Any], folder: Path) -> None:
     console.print(f"Results: {folder}")
 
 
-def _score_lines(scores: Scores) -> list[Text]:
+def _score_lines(scores: Scores, levels: list[str]) -> list[Text]:
     """A row for each metric, with chance beneath it. Three levels of shares fit in 80 columns."""
-    levels = scores.distinct_levels
     rows = [(["", *(f"by {level}" for level in levels)], "bold")]
     for name in scores.levels["window"]:
         rows.append(([metric_name(name), *(with_interval(scores.levels[one][name]) for one in levels)], ""))

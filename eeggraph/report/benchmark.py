@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from eeggraph.datasets.sources import counted
 from eeggraph.evaluation.cohorts import Combined, combine
-from eeggraph.evaluation.metrics import metric_name
 from eeggraph.evaluation.paired import Comparison, compare, holm
 from eeggraph.report.blocks import Block, Cell, Number, Row, Section, Table, number, picture
-from eeggraph.report.comparisons import p_value
+from eeggraph.report.comparisons import SIGNIFICANT, difference, p_value
 from eeggraph.report.grid import Yardstick, grid
-from eeggraph.report.names import Names
+from eeggraph.report.names import Names, listed
 from eeggraph.runs.gather import Run
 
 
@@ -24,21 +24,22 @@ class Cohort:
 
     @property
     def finished(self) -> dict[str, Run]:
+        """The runs that have scores, by model."""
         return {model: run for model, run in self.runs.items() if run.finished}
 
     @property
     def yardstick(self) -> Yardstick:
+        """The score that its models are compared by."""
         return Yardstick.of(next(iter(self.finished.values())))
 
     @property
     def leaks(self) -> bool:
+        """Whether any of its runs leaks."""
         return any(run.leak for run in self.finished.values())
 
     def score(self, model: str) -> float:
         """NaN if the model has no finished run here."""
-        if model not in self.finished:
-            return np.nan
-        return self.runs[model].scores[self.yardstick.level][self.yardstick.metric].mean
+        return self.yardstick.measure(self.runs[model]).mean if model in self.finished else np.nan
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,37 @@ def _section(title: str, cohorts: list[Cohort], models: list[str], pairs: list[t
             picture(f"{name}_forest", caption, [], "cohorts.forest", duels),
             _each_table(f"{name}_differences", duels),
         ]
-    return Section(title, blocks)
+    return Section(title, blocks, finding=_finding(cohorts, models, duels))
+
+
+def _finding(cohorts: list[Cohort], models: list[str], duels: list[Duel]) -> str:
+    """Which model leads, and which differences the tests confirm. Empty if there is nothing to compare."""
+    sound = _sound_scores(cohorts, models)
+    if sound.empty or not duels:
+        return ""
+    best = sound.mean().idxmax()
+    text = f"Of {len(models)} models, {best} has the best score, {sound[best].mean():.3f}."
+    if len(sound) > 1:
+        firsts = (sound[best] >= sound.max(axis=1)).sum()
+        text = (
+            f"Of {len(models)} models, {best} has the best mean score over {len(sound)} cohorts, "
+            f"{sound[best].mean():.3f}, and comes first in {firsts} of them."
+        )
+    beaten: dict[str, list[str]] = {}
+    for duel, p in zip(duels, holm([duel.combined.p for duel in duels]), strict=True):
+        if p < SIGNIFICANT:
+            ahead = duel.combined.difference.mean > 0
+            better, worse = (duel.model, duel.against) if ahead else (duel.against, duel.model)
+            beaten.setdefault(better, []).append(worse)
+    claims = "; ".join(f"{better} is better than {listed(worse)}" for better, worse in beaten.items())
+    tests = counted(len(duels), "paired test") + " with Holm's correction" * (len(duels) > 1)
+    return f"{text} In {tests}, {claims or 'no difference is significant'}."
+
+
+def _sound_scores(cohorts: list[Cohort], models: list[str]) -> pd.DataFrame:
+    """[cohorts, models] of the cohorts where every model has a score and none leaks."""
+    scores = [[one.score(model) for model in models] for one in cohorts if not one.leaks]
+    return pd.DataFrame(scores, columns=models).dropna()
 
 
 def _duel(cohorts: list[Cohort], model: str, against: str) -> Duel:
@@ -98,9 +129,7 @@ def _duel(cohorts: list[Cohort], model: str, against: str) -> Duel:
 
 def _score_table(name: str, cohorts: list[Cohort], models: list[str]) -> Table:
     rows = [Row([one.name, *_cells(one, models), *_description(one)], one.leaks) for one in cohorts]
-    sound = pd.DataFrame(
-        [[one.score(model) for model in models] for one in cohorts if not one.leaks]
-    ).dropna()
+    sound = _sound_scores(cohorts, models)
     note = "A cohort's models share their folds, and a score is the mean over any seeds."
     if len(sound):
         ranks = sound.round(9).rank(axis=1, ascending=False).mean()
@@ -122,8 +151,7 @@ def _cells(cohort: Cohort, models: list[str]) -> list[Cell]:
 def _description(cohort: Cohort) -> list[Cell]:
     if not cohort.finished:
         return []
-    stick, run = cohort.yardstick, next(iter(cohort.finished.values()))
-    return [f"{metric_name(stick.metric)} by {stick.level}", str(run.units)]
+    return [str(cohort.yardstick), str(next(iter(cohort.finished.values())).units)]
 
 
 def _combined_table(name: str, duels: list[Duel]) -> Table:
@@ -151,16 +179,7 @@ def _combined_table(name: str, duels: list[Duel]) -> Table:
 
 def _each_table(name: str, duels: list[Duel]) -> Table:
     rows = [
-        Row(
-            [
-                duel.model,
-                duel.against,
-                cohort,
-                Number(test.difference, "+z.3f"),
-                p_value(test.p),
-                number(test.detectable),
-            ]
-        )
+        Row([duel.model, duel.against, cohort, difference(test), p_value(test.p), number(test.detectable)])
         for duel in duels
         for cohort, test in duel.each.items()
     ]

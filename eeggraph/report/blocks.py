@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 LEAK_MARK = "[leaks]"
 LEAK_NOTE = f"{LEAK_MARK}: test data are not independent of training data, so these scores are too high."
+_LONG = 12  # rows
 
 
 @dataclass(frozen=True)
@@ -78,6 +79,9 @@ class Table:
     printed: bool = True  # in the terminal
     brief: int | None = None  # the columns that the terminal shows
     keys: int = 1  # the columns that name a row, and are repeated where the terminal is too narrow
+    minor: bool = False  # the page folds it away
+    repeated: bool = False  # another table has the same numbers, so this one only gets its CSV file
+    sheet: "Table | None" = None  # what its CSV file holds, if that is laid out differently
 
     def __post_init__(self) -> None:
         self.rows = [
@@ -86,6 +90,11 @@ class Table:
         ]
         if any(row.leaks for row in self.rows):
             self.note = f"{self.note} {LEAK_NOTE}".strip()
+
+    @property
+    def folded(self) -> bool:
+        """Whether the page shows only its title until that is clicked."""
+        return self.minor or (not self.printed and len(self.rows) > _LONG)
 
     @property
     def numeric(self) -> list[bool]:
@@ -130,6 +139,7 @@ class Section:
     title: str
     blocks: list[Block] = field(default_factory=list)
     files: dict[str, str] = field(default_factory=dict)  # further files for report/, with their text
+    finding: str = ""  # what it shows, in plain sentences for the top of the report
 
     @property
     def tables(self) -> list[Table]:

@@ -1,31 +1,50 @@
-"""Tables of paired tests between runs."""
+"""Paired tests between runs, as tables and in plain sentences."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import combinations
 
-from eeggraph.evaluation.metrics import metric_name
-from eeggraph.evaluation.paired import compare, holm
+import numpy as np
+
+from eeggraph.datasets.sources import counted
+from eeggraph.evaluation.metrics import LOWER_IS_BETTER, metric_name
+from eeggraph.evaluation.paired import Comparison, compare, holm
 from eeggraph.report.blocks import Cell, Number, Row, Table, number
-from eeggraph.report.names import Names
-from eeggraph.report.scores import finished, interval_note, main_metric, shown_levels, title
+from eeggraph.report.levels import shown_levels, table_levels
+from eeggraph.report.names import FEW, Names, listed
+from eeggraph.report.scores import finished, interval_note, title
 from eeggraph.runs.gather import Run
 
 Pair = tuple[Run, Run]
 
+SIGNIFICANT = 0.05
 _ALL_PAIRS = 4  # runs
+_ROWS = 24  # beyond these, further metrics are only in a table's CSV file
 _TESTED = {"balanced_accuracy": ("balanced_accuracy", "auc", "accuracy"), "mae": ("mae", "r2")}
 
 
-def paired_tables(named: Names) -> list[Table]:
-    """The tests that every report of several runs has, by level. The terminal skips the middle."""
-    pairs = default_pairs(finished(named))
-    tables: list[Table] = []
-    for level in shown_levels([run for pair in pairs for run in pair]):
-        name = "paired_tests" if level == "window" else f"paired_tests_{level}"
-        for table in paired_table(named, pairs, name, f"Paired tests by {level}", level=level):
-            table.printed = any(level == run.summary.main_level for run, _ in pairs) or not tables
-            tables.append(table)
-    return tables
+@dataclass(frozen=True)
+class Tested:
+    """One pair's test of one metric."""
+
+    test: Comparison
+    corrected: float  # its p-value after Holm's correction over all pairs
+
+    @property
+    def cells(self) -> list[Cell]:
+        """The difference, p, Holm's p and the detectable difference."""
+        test = self.test
+        return [difference(test), p_value(test.p), p_value(self.corrected), number(test.detectable)]
+
+
+def difference(test: Comparison) -> Cell:
+    """A cell for a difference, with its sign and its interval."""
+    return Number(test.difference, "+z.3f")
+
+
+def p_value(p: float) -> Cell:
+    """A cell that never rounds p to 0."""
+    return number(p, ".1e" if p < 0.001 else ".3f")
 
 
 def default_pairs(runs: Sequence[Run]) -> list[Pair]:
@@ -44,6 +63,19 @@ def default_pairs(runs: Sequence[Run]) -> list[Pair]:
     ]
 
 
+def paired_tables(named: Names) -> list[Table]:
+    """The tests that every report of several runs has. Those below the runs' main level are folded away."""
+    pairs = default_pairs(finished(named))
+    runs, tables = [run for pair in pairs for run in pair], []
+    for level in table_levels(runs):
+        name = "paired_tests" if level == "window" else f"paired_tests_{level}"
+        for table in paired_table(named, pairs, name, f"Paired tests by {level}", level=level):
+            table.printed = any(level == run.summary.main_level for run in runs)
+            table.minor, table.repeated = not table.printed, level not in shown_levels(runs)
+            tables.append(table)
+    return tables
+
+
 def paired_table(
     named: Names,
     pairs: Sequence[Pair],
@@ -52,9 +84,9 @@ def paired_table(
     metrics: Sequence[str] = (),
     level: str = "window",
 ) -> list[Table]:
-    """A row for each of the pairs that can be compared, or no table if none can.
+    """A row for each metric of each pair that can be compared, or no table if none can.
 
-    `metrics` are tested at `level`, and default to the main ones. The terminal shows the first two.
+    `metrics` are tested at `level`, and default to the main ones. The CSV file has one row for each pair.
     """
     pairs = [
         (run, other)
@@ -64,38 +96,76 @@ def paired_table(
     if not pairs:
         return []
     runs = [run for run, _ in pairs]
-    metrics = metrics or list(dict.fromkeys(one for run in runs for one in _TESTED[main_metric(run)]))
-    columns = ["Run", "Against", "Paired over"]
-    rows: list[list[Cell]] = [[named[run], named[other], str(run.units)] for run, other in pairs]
-    for metric in metrics:
-        prefix = "" if metric == metrics[0] else f"{title(metric)} "
-        columns += [f"{title(metric)} difference", f"{prefix}p", f"{prefix}p (Holm)", f"{prefix}detectable"]
-        for row, cells in zip(rows, _test_cells(pairs, metric, level), strict=True):
-            row += cells
+    metrics = metrics or list(dict.fromkeys(one for run in runs for one in _TESTED[run.summary.main_metric]))
+    tests = {metric: _tests(pairs, metric, level) for metric in metrics}
+    shown = metrics[: max(1, _ROWS // len(pairs))]
+    rows = [
+        Row([named[run], named[other], metric_name(metric), *tested.cells], bool(run.leak))
+        for metric in shown
+        for (run, other), tested in tests[metric].items()
+    ]
     note = (
-        f"Each difference is between two scores by {level}, and the first p is that of the "
-        f"{metric_name(metrics[0])}. The tests are two-sided, and Holm's correction covers a column. "
-        "Detectable is the smallest true difference that the uncorrected test would find four times in five. "
-        f"{interval_note(runs)}"
+        f"Each difference is the run's score by {level} minus that of the other. The tests are two-sided, and "
+        "Holm's correction covers all tests of one score. Detectable is the smallest true difference that "
+        f"the uncorrected test would find four times in five. {interval_note(runs)}"
     )
-    made = [Row(row, bool(run.leak)) for row, run in zip(rows, runs, strict=True)]
-    return [Table(name, heading, columns, made, note, brief=11, keys=2)]
+    sheet = _side_by_side(named, pairs, tests, note)
+    if others := listed(map(metric_name, metrics[len(shown) :])):
+        note += f" This table's CSV file also tests the {others}."
+    columns = ["Run", "Against", "Score", "Difference", "p", "p (Holm)", "Detectable"]
+    return [Table(name, heading, columns, rows, note, keys=3, sheet=sheet)]
 
 
-def p_value(p: float) -> Cell:
-    """A cell that never rounds p to 0."""
-    return number(p, ".1e" if p < 0.001 else ".3f")
+def paired_finding(named: Names) -> str:
+    """What the tests of the main score show. Empty unless there are some, all of one score and none leaking."""
+    pairs = default_pairs(finished(named))
+    kinds = {(run.summary.main_metric, run.summary.main_level) for pair in pairs for run in pair}
+    if len(kinds) != 1 or any(run.leak for run, _ in pairs):
+        return ""
+    [(metric, level)] = kinds
+    tests = {pair: one for pair, one in _tests(pairs, metric, level).items() if np.isfinite(one.corrected)}
+    if not tests:
+        return ""
+    sign = -1 if metric in LOWER_IS_BETTER else 1
+    real = [
+        (run, other) if sign * one.test.difference.mean > 0 else (other, run)
+        for (run, other), one in tests.items()
+        if one.corrected < SIGNIFICANT
+    ]
+    corrected = " after Holm's correction" * (len(tests) > 1)
+    start = f"In {counted(len(tests), 'paired test')} of the {metric_name(metric)} by {level},"
+    if not real:
+        least = min(one.test.detectable for one in tests.values())
+        return (
+            f"{start} no difference is significant{corrected}. That does not make the runs alike: "
+            f"a difference of less than {least:.2g} could easily be missed."
+        )
+    which = "; ".join(f"{named[better]} is better than {named[worse]}" for better, worse in real)
+    how_many = "1 difference is" if len(real) == 1 else f"{len(real)} differences are"
+    return f"{start} {how_many} significant{corrected}" + (f": {which}." if len(real) <= FEW else ".")
 
 
-def _test_cells(pairs: Sequence[Pair], metric: str, level: str) -> list[list[Cell]]:
-    """For each pair, the difference, p, Holm's p and the detectable difference."""
+def _tests(pairs: Sequence[Pair], metric: str, level: str) -> dict[Pair, Tested]:
+    """Of the pairs that have this metric."""
     tests = {
-        place: compare(run.answers, other.answers, metric, level)
-        for place, (run, other) in enumerate(pairs)
+        (run, other): compare(run.answers, other.answers, metric, level)
+        for run, other in pairs
         if metric in run.scores[level]
     }
-    cells: list[list[Cell]] = [[""] * 4 for _ in pairs]
-    for (place, test), corrected in zip(tests.items(), holm([one.p for one in tests.values()]), strict=True):
-        difference = Number(test.difference, "+z.3f")
-        cells[place] = [difference, p_value(test.p), p_value(corrected), number(test.detectable)]
-    return cells
+    corrected = holm([test.p for test in tests.values()])
+    return {pair: Tested(tests[pair], p) for pair, p in zip(tests, corrected, strict=True)}
+
+
+def _side_by_side(
+    named: Names, pairs: Sequence[Pair], tests: dict[str, dict[Pair, Tested]], note: str
+) -> Table:
+    """A row for each pair, with four columns for each metric. The first metric's p is plain `p`."""
+    columns = ["Run", "Against", "Paired over"]
+    rows: list[list[Cell]] = [[named[run], named[other], str(run.units)] for run, other in pairs]
+    for place, (metric, own) in enumerate(tests.items()):
+        prefix = f"{title(metric)} " if place else ""
+        columns += [f"{title(metric)} difference", f"{prefix}p", f"{prefix}p (Holm)", f"{prefix}detectable"]
+        for row, pair in zip(rows, pairs, strict=True):
+            row += own[pair].cells if pair in own else [""] * 4
+    made = [Row(row, bool(run.leak)) for row, (run, _) in zip(rows, pairs, strict=True)]
+    return Table("", "", columns, made, note)

@@ -14,6 +14,7 @@ from eeggraph.evaluation.reliability import Reliability
 from eeggraph.evaluation.scores import Scores
 from eeggraph.evaluation.wording import chance_sentence, classes_sentence, score_sentence
 from eeggraph.report.blocks import Block, Cell, Number, Picture, Row, Section, Table, number
+from eeggraph.report.levels import distinct_levels
 from eeggraph.report.scores import title
 from eeggraph.report.writing import Page
 from eeggraph.runs.folder import read_versioned
@@ -60,9 +61,7 @@ def evaluation_page(metrics: Metrics, folder: Path) -> Page:
 
 
 def _levels(metrics: Metrics, scores: Scores) -> list[str]:
-    """Those worth showing. Where each recording is one window, the windows' scores would repeat theirs."""
-    levels = scores.distinct_levels
-    return levels[1:] if levels[1:] and metrics["windows"] == metrics["counts"]["recordings"] else levels
+    return distinct_levels(scores, metrics["windows"], metrics["counts"]["recordings"])
 
 
 def _score_tables(metrics: Metrics, scores: Scores) -> list[Block]:

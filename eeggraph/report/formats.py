@@ -1,6 +1,7 @@
 """Tables for the terminal, Markdown, LaTeX and spreadsheets. In each, text stays text."""
 
 import re
+import textwrap
 from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
@@ -15,6 +16,7 @@ from rich.text import Text
 from eeggraph.report.blocks import Cell, Number, Table
 
 LATEX_NEEDS = "% Needs \\usepackage{booktabs,adjustbox}\n"
+_READABLE = 110  # characters in a line
 _LATEX = str.maketrans(
     {character: f"\\{character}" for character in "&%$#_{}"}
     | {character: f"{{{character}}}" for character in "[]*"}  # after \\ these would be its arguments
@@ -69,6 +71,7 @@ def latex(table: Table) -> str:
 
 def spreadsheet(table: Table) -> pd.DataFrame:
     """Numbers in full, with a column for each end of an interval."""
+    table = table.sheet or table
     columns: dict[str, list[Any]] = {}
 
     def add(title: str, values: list[Any]) -> None:
@@ -115,9 +118,15 @@ def print_table(table: Table, console: Console) -> None:
             style = "red" if row.leaks else "italic" if row.published else None
             grid.add_row(*(Text(cells[place]) for place in piece), style=style)
         console.print(grid, *([] if piece is pieces[-1] else [""]))
-    console.print(
-        Text(f"{one_line(table.note)}\n" if table.note else "", "dim"), width=min(console.width, 110)
-    )
+    print_paragraph(table.note, console, "dim")
+    console.print()
+
+
+def print_paragraph(text: str, console: Console, style: str | None = None) -> None:
+    """A terminal gets lines that are short enough to read, and a file one line that can be searched."""
+    if text := one_line(text):
+        lines = textwrap.fill(text, min(console.width, _READABLE)) if console.is_terminal else text
+        console.print(Text(lines), style=style, soft_wrap=True)
 
 
 def markdown_text(cell: Cell) -> str:

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import PurePath
 
+from eeggraph.evaluation.intervals import Estimate
+from eeggraph.evaluation.metrics import metric_name
 from eeggraph.report.names import Names, labels, setting
 from eeggraph.runs.gather import Run
 from eeggraph.runs.jobs import among
@@ -22,6 +24,13 @@ class Yardstick:
         """AUC for two classes, and balanced accuracy for more, as in MOABB. Regression gets R²."""
         metric = {0: "r2", 2: "auc"}.get(len(run.classes), "balanced_accuracy")
         return cls(metric, "recording" if "recording" in run.scores else "window")
+
+    def measure(self, run: Run) -> Estimate:
+        """This score of a finished run."""
+        return run.scores[self.level][self.metric]
+
+    def __str__(self) -> str:
+        return f"{metric_name(self.metric)} by {self.level}"
 
 
 def grid(runs: Sequence[Run], row_keys: Sequence[str]) -> dict[str, dict[str, Run]]:

@@ -1,9 +1,10 @@
 """Runs are named by what differs between them."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from eeggraph.config.options import GROUPS
+from eeggraph.datasets.sources import counted
 from eeggraph.report.blocks import marked
 from eeggraph.runs.folder import UNIMPORTANT
 from eeggraph.runs.gather import Run
@@ -14,6 +15,7 @@ Names = dict[Run, str]
 _SELF_EVIDENT = ("dataset", "model", "graph", "vary")  # their values need no key
 _SILENT = (*UNIMPORTANT, "hydra", "experiment", "split.only")
 _PLENTY = 4  # settings in one name
+FEW = 4  # runs or names that are still listed one by one
 
 
 def setting(job: StoredJob, key: str) -> str | None:
@@ -76,6 +78,27 @@ def _differing(runs: Sequence[Run]) -> dict[str, Names]:
 def shown(named: Names) -> Names:
     """The names for a figure."""
     return {run: marked(name, run.leak) for run, name in named.items()}
+
+
+def listed(items: Iterable[str]) -> str:
+    """For example "a, b and c"."""
+    *others, last = [*items] or [""]
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def group_name(group: Sequence[Run], named: Names) -> str:
+    """Some of the named runs: by the overrides that only they have, or else one by one, or by their number."""
+    if len(group) == 1:
+        return named[group[0]]
+    parts = {run: name.split(", ") for run, name in named.items()}
+    shared = [part for part in parts[group[0]] if all(part in parts[run] for run in group)]
+    common = ", ".join(shared)
+    if shared and sum(set(shared) <= set(own) for own in parts.values()) == len(group):
+        return common
+    if len(group) > FEW:
+        return counted(len(group), "run") + (f" with {common}" if common else "")
+    own = [named[run] for run in group]
+    return "; ".join(own) if any(", " in name for name in own) else listed(own)
 
 
 def _by_settings(run: Run, alike: Sequence[Run]) -> str:

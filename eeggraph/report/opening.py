@@ -6,38 +6,42 @@ from pathlib import PurePath
 from eeggraph.datasets.sources import counted
 from eeggraph.evaluation import wording
 from eeggraph.evaluation.metrics import LOWER_IS_BETTER, metric_name
-from eeggraph.report.blocks import LEAK_MARK, marked
-from eeggraph.report.methods.prose import listed
-from eeggraph.report.names import Names, setting
+from eeggraph.report.blocks import LEAK_MARK, Section, marked
+from eeggraph.report.comparisons import paired_finding
+from eeggraph.report.names import FEW, Names, group_name, listed, setting
 from eeggraph.report.scores import finished
-from eeggraph.report.seeds import named_means
+from eeggraph.report.seeds import with_seeds_merged
 from eeggraph.runs.gather import ADAPTS_MARK, Run
 from eeggraph.runs.seeds import SeedMean
-
-_FEW = 4  # runs, names or classes that are still listed one by one
 
 
 def title(runs: Sequence[Run]) -> str:
     """For example "logistic on ds004504: A against C"."""
-    models = _listed((setting(run.job, "model") or "" for run in runs), "model")
-    data = _listed(map(_data, runs), "data set")
+    models = _named_or_counted((setting(run.job, "model") or "" for run in runs), "model")
+    data = _named_or_counted(map(_data, runs), "data set")
     what = models or counted(len(runs), "run")
-    if experiment := _listed((run.job.experiment or "" for run in runs), "experiment"):
+    if experiment := _named_or_counted((run.job.experiment or "" for run in runs), "experiment"):
         what = f"{experiment} with {what}"
     tasks = {_task(run) for run in finished(runs)}
     return what + (f" on {data}" if data else "") + (f": {tasks.pop()}" if len(tasks) == 1 else "")
 
 
-def paragraphs(named: Names) -> list[str]:
-    """The score, its interval and whether it is above chance, then what it was measured on."""
-    for mean, name in named_means(named).items():  # it speaks for its members
-        named = {run: own for run, own in named.items() if run not in mean.members} | {mean: name}
+def paragraphs(named: Names, sections: Sequence[Section]) -> list[str]:
+    """The score, its interval and whether it is above chance; then its design, or how the runs compare.
+
+    An experiment that sums up its own runs, as the benchmark does, speaks in their place.
+    """
+    if findings := [section.finding for section in sections if section.finding]:
+        return findings
+    named = with_seeds_merged(named)
     runs = finished(named)
     if len(named) == 1 and runs and not isinstance(runs[0], SeedMean):
         return [_result(runs[0]), _design(runs[0])]
-    if len(runs) <= _FEW:
-        return [f"{marked(named[run], run.leak)}: {_result(run, brief=True)}" for run in runs]
-    return [_overview({run: named[run] for run in runs})]
+    if len(runs) <= FEW:
+        scores = [f"{marked(named[run], run.leak)}: {_result(run, brief=True)}" for run in runs]
+    else:
+        scores = [_overview({run: named[run] for run in runs})]
+    return [*scores, *filter(None, [paired_finding(named)])]
 
 
 def warnings(named: Names) -> list[str]:
@@ -57,9 +61,9 @@ def warnings(named: Names) -> list[str]:
         if job.edited
     ]
     for warning in dict.fromkeys(warning for run in runs for warning in run.warnings):
-        concerned = [named[run] for run in runs if warning in run.warnings]
-        whom = "; ".join(concerned) if len(concerned) <= _FEW else counted(len(concerned), "run")
-        found.append(warning if len(concerned) == len(runs) else f"{warning} This concerns {whom}.")
+        concerned = [run for run in runs if warning in run.warnings]
+        whom = group_name(concerned, {run: named[run] for run in runs})
+        found.append(warning if concerned == runs else f"{whom}: {warning}")
     return found
 
 
@@ -79,11 +83,14 @@ def _result(run: Run, brief: bool = False) -> str:
 
 def _design(run: Run) -> str:
     table, unit = run.predictions, run.job.config["split.unit"]
-    whom = "the subjects that they learned from" if run.answers.known_subjects else "subjects new to them"
+    subjects = counted(table["subject"].nunique(), "subject")
+    known = "whose other data they learned from" if run.answers.known_subjects else "whom they had never seen"
+    if len(run.folds) == 1:
+        models, known = f"One fold of a split by {unit} gave one model. It was", known.replace("they", "it")
+    else:
+        models = f"A split by {unit} gave {len(run.folds):,} models, one for each fold. In all, they were"
     sentences = [
-        f"{counted(len(run.folds), 'model')}, one for each fold of a split by {unit}, "
-        f"{'was' if len(run.folds) == 1 else 'were'} tested on {whom}, "
-        f"{table['subject'].nunique():,} in all.",
+        f"{models} tested on {subjects} {known}.",
         wording.classes_sentence(run.summary),
     ]
     if run.first_release:
@@ -97,7 +104,8 @@ def _overview(named: Names) -> str:
     """Of many runs: how many are above chance and, if they can be compared, which is best."""
     sound = [run for run in named if not run.leak]
     above = sum(wording.above_chance(run.summary) for run in sound)
-    text = f"Of {len(named)} finished runs, {above} {'is' if above == 1 else 'are'} above chance"
+    kind = "results, with seeds taken together" if any(isinstance(run, SeedMean) for run in named) else "runs"
+    text = f"Of {len(named)} {kind}, {above} {'is' if above == 1 else 'are'} above chance"
     text += (
         f", and {len(named) - len(sound)} cannot be judged, as the split leaks." if sound != [*named] else "."
     )
@@ -110,7 +118,7 @@ def _overview(named: Names) -> str:
     )
     return (
         f"{text} The best is {named[best]}. {wording.score_sentence(best.summary)} "
-        "The best of many scores is partly luck: the paired tests say which differences are real."
+        "The best of many scores is partly luck."
     )
 
 
@@ -127,7 +135,7 @@ def _task(run: Run) -> str:
     return " against ".join(run.classes) if len(run.classes) == 2 else f"{len(run.classes)} classes"
 
 
-def _listed(names: Iterable[str], thing: str) -> str:
+def _named_or_counted(names: Iterable[str], thing: str) -> str:
     """For example "a, b and c", or "7 models"."""
     distinct = [name for name in dict.fromkeys(names) if name]
-    return counted(len(distinct), thing) if len(distinct) > _FEW else listed(distinct)
+    return counted(len(distinct), thing) if len(distinct) > FEW else listed(distinct)

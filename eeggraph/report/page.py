@@ -40,7 +40,7 @@ class Report(Page):
         if not RunFolder(folder).finished:  # an audit's folder, or a sweep that has been explained
             parts[:0] = stored_sections(folder, leaks=any(run.leak for run in runs))
         title = opening.title(runs) if runs else next((part.title for part in parts), "Report")
-        super().__init__(folder, title, opening.paragraphs(named), opening.warnings(named), parts)
+        super().__init__(folder, title, opening.paragraphs(named, parts), opening.warnings(named), parts)
 
     def print(self) -> None:
         """Print the page, and warn of any predictions that were edited."""

@@ -1,10 +1,10 @@
 """The report's section on the quality of the signal: bad channels, repairs, and what each class keeps."""
 
-from eeggraph.errors import UserError
 from eeggraph.report.blocks import Block, Row, Section, Table, number, picture
-from eeggraph.report.names import Names
-from eeggraph.runs.folder import read_versioned
-from eeggraph.windows.quality import FILE, FORMAT, Quality
+from eeggraph.report.names import Names, group_name
+from eeggraph.report.scores import finished
+from eeggraph.runs.gather import Run
+from eeggraph.windows.quality import FILE, Quality
 
 _SHOWN = 4  # different sets of windows, in a sweep
 _PICTURED = 130  # recordings
@@ -12,23 +12,17 @@ _PICTURED = 130  # recordings
 
 def quality_section(named: Names) -> Section:
     """One part for each different result among the runs. A run from the first release stored none."""
-    found: list[tuple[Quality, list[str]]] = []
-    blocks: list[Block] = []
-    for run, name in named.items():
-        if not run.finished or not (path := run.job.path / FILE).exists():
-            continue
-        try:
-            quality = Quality.from_json(read_versioned(path, FORMAT))
-        except (UserError, KeyError, TypeError, AttributeError) as error:
-            blocks.append(f"{FILE} of {name} cannot be read: {error}")
-            continue
-        if same := [names for other, names in found if other == quality]:
-            same[0].append(name)
-        else:
-            found.append((quality, [name]))
-    for place, (quality, names) in enumerate(found[:_SHOWN], 1):
-        several = len(found) > 1
-        blocks += _blocks(quality, f"_{place}" * several, f" ({'; '.join(names)})" * several)
+    stored = {run: named[run] for run in finished(named) if (run.job.path / FILE).exists()}
+    blocks: list[Block] = [f"{FILE} of {named[run]} cannot be read." for run in stored if not run.quality]
+    found: list[tuple[Quality, list[Run]]] = []
+    for run in stored:
+        if alike := next((runs for quality, runs in found if quality == run.quality), None):
+            alike.append(run)
+        elif run.quality:
+            found.append((run.quality, [run]))
+    several = len(found) > 1
+    for place, (quality, runs) in enumerate(found[:_SHOWN], 1):
+        blocks += _blocks(quality, f"_{place}" * several, f" ({group_name(runs, stored)})" * several)
     if len(found) > _SHOWN:
         blocks.append(f"These are {_SHOWN} of {len(found)} sets of windows; `eeggraph report JOB` shows any.")
     return Section("Signal quality", blocks)
@@ -42,12 +36,13 @@ def _blocks(quality: Quality, suffix: str, runs: str) -> list[Block]:
         worst = sorted(shown, key=lambda one: (-len(one.faults), -one.signal_lost))
         caption += f" These are the {_PICTURED} of {len(shown):,} with most bad channels and least signal."
         shown = tuple(worst[:_PICTURED])
+    drawn = picture(f"quality{suffix}", caption, [], "quality.channels", shown, quality.channels)
+    blank = not quality.faulty and not any(one.signal_lost for one in shown)
     return [
-        quality.channel_sentence(),
-        picture(f"quality{suffix}", caption, [], "quality.channels", shown, quality.channels),
+        f"{quality.channel_sentence()[:-1]}{runs}.",
+        *([] if blank and runs else [drawn]),  # in a sweep, empty grids would bury those that show something
         *_fault_table(quality, suffix, runs),
         _class_table(quality, suffix, runs),
-        *quality.warnings,
     ]
 
 
@@ -73,7 +68,7 @@ def _class_table(quality: Quality, suffix: str, runs: str) -> Table:
         )
         rows.append(Row([name, *counts, number(own.signal_lost, ".1%"), number(own.signal_rejected, ".1%")]))
     note = (
-        "Windows are those that there would be with no cut, bad span or rejection. "
+        "The column Windows counts those that there would be if nothing were cut, marked as bad or rejected. "
         "The signal lost includes the signal rejected."
     )
     return Table(f"windows_kept{suffix}", f"Windows kept by class{runs}", columns, rows, note, False)

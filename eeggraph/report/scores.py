@@ -1,14 +1,13 @@
 """The tables that every report has: scores and jobs."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from eeggraph.evaluation.metrics import metric_name
-from eeggraph.evaluation.predictions import LEVELS
 from eeggraph.report.blocks import Cell, Number, Picture, Row, Table, number, picture
-from eeggraph.report.names import Names, shown
+from eeggraph.report.levels import shown_levels, table_levels
+from eeggraph.report.names import Names, group_name, shown
 from eeggraph.runs.gather import Run
 
 _FEW = 10  # units
@@ -20,27 +19,9 @@ def title(metric: str) -> str:
     return name[0].upper() + name[1:]
 
 
-def main_metric(run: Run) -> str:
-    """Balanced accuracy or, for regression, the mean absolute error."""
-    return run.summary.main_metric
-
-
-def shown_levels(runs: Sequence[Run]) -> list[str]:
-    """The levels that some of these finished runs have scores of their own at."""
-    return [level for level in LEVELS if any(level in run.levels for run in runs)]
-
-
 def finished(runs: Names | Sequence[Run]) -> list[Run]:
     """The runs that have scores."""
     return [run for run in runs if run.finished]
-
-
-def over_repeats(run: Run, level: str, metric: str, style: str = ".3f") -> Cell:
-    """Mean and standard deviation, as the papers give them."""
-    if not run.finished:
-        return run.job.state
-    score = run.scores.get(level, {}).get(metric)
-    return "" if score is None else Number(replace(score, low=np.nan, high=np.nan), style)
 
 
 def interval_note(runs: Sequence[Run]) -> str:
@@ -60,8 +41,8 @@ def interval_note(runs: Sequence[Run]) -> str:
 
 def score_tables(named: Names) -> list[Table]:
     """A table for each level, with a row for each run. The terminal shows the smallest and the largest."""
-    tables = []
-    for level in shown_levels(finished(named)):
+    tables, distinct = [], shown_levels(finished(named))
+    for level in table_levels(finished(named)):
         runs = [run for run in finished(named) if level in run.scores]
         held = list(dict.fromkeys(metric for run in runs for metric in run.scores[level]))
         rows = []
@@ -78,7 +59,9 @@ def score_tables(named: Names) -> list[Table]:
         note = " ".join([note, *_scoring_notes({run: named[run] for run in runs})])
         columns = ["Run", *map(title, held)]
         printed = level == "window" or any(level == run.summary.main_level for run in runs)
-        tables.append(Table(f"scores_{level}", f"Scores by {level}", columns, rows, note, printed, brief=5))
+        table = Table(f"scores_{level}", f"Scores by {level}", columns, rows, note, printed, brief=5)
+        table.repeated = level not in distinct
+        tables.append(table)
     return tables
 
 
@@ -86,8 +69,8 @@ def _scoring_notes(named: Names) -> list[str]:
     """Where scores are not plainly pooled. A note that holds for only some runs names them."""
     notes = []
     for note in dict.fromkeys(note for run in named for note in run.summary.notes):
-        names = [name for run, name in named.items() if note in run.summary.notes]
-        notes.append(note if len(names) == len(named) else f"{note[:-1]} ({'; '.join(names)}).")
+        runs = [run for run in named if note in run.summary.notes]
+        notes.append(note if len(runs) == len(named) else f"{note[:-1]} ({group_name(runs, named)}).")
     return notes
 
 

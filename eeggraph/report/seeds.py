@@ -7,7 +7,7 @@ from eeggraph.report.scores import score_tables
 from eeggraph.runs.seeds import SeedMean, seed_means
 
 
-def named_means(named: Names) -> dict[SeedMean, str]:
+def _named_means(named: Names) -> dict[SeedMean, str]:
     """Each mean over seeds, named by what else differs between the runs."""
     variants, means = labels(list(named), ("seed",)), {}
     for mean in seed_means(list(named)):
@@ -17,9 +17,18 @@ def named_means(named: Names) -> dict[SeedMean, str]:
     return means
 
 
+def with_seeds_merged(named: Names) -> Names:
+    """The runs, with each mean over seeds in the place of its members."""
+    means = _named_means(named)
+    stands_for = {member: mean for mean in means for member in mean.members}
+    return {
+        stands_for.get(run, run): means[stands_for[run]] if run in stands_for else named[run] for run in named
+    }
+
+
 def seed_section(named: Names) -> Section:
     """The means' scores, and the tests between them."""
-    means: Names = dict(named_means(named).items())
+    means: Names = dict(_named_means(named).items())
     tables = [*score_tables(means), *paired_tables(means)]
     for table in tables:
         table.name, table.title = f"seeds_{table.name}", f"{table.title}, as means over seeds"

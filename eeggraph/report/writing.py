@@ -2,7 +2,6 @@
 
 import base64
 import re
-import textwrap
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
@@ -30,7 +29,7 @@ class Page:
         folder: where report.html and report/ go.
         title: says what was run.
         opening: paragraphs of plain sentences, which stand below the title.
-        warnings: each stands in a box of its own, below the opening.
+        warnings: they stand in a box below the opening, the gravest first.
         sections: the tables, figures and text, in order.
     """
 
@@ -56,19 +55,19 @@ class Page:
         if not console.is_terminal:
             console.width = _UNLIMITED
         for table in self.tables:
-            if table.printed:
+            if table.printed and not table.repeated:
                 formats.print_table(table, console)
         for style, texts in ((None, self.opening), ("yellow", self.warnings)):
-            for text in map(formats.one_line, texts):
-                wrapped = textwrap.fill(text, min(console.width, 110)) if console.is_terminal else text
-                console.print(wrapped, style=style, soft_wrap=True)
+            for text in texts:
+                formats.print_paragraph(text, console, style)
 
     def write(self, figures: str = "svg") -> None:
         """Write report.html, and into report/ the tables and the figures, which are svg, pdf or png."""
         out = self.folder / "report"
-        typeset = [table for table in self.tables if table.printed or len(table.rows) <= _PAGE]
+        shown = [table for table in self.tables if not table.repeated]
+        typeset = [table for table in shown if table.printed or len(table.rows) <= _PAGE]
         contents = {
-            "tables.md": "\n".join(map(formats.markdown, self.tables)).encode(),
+            "tables.md": "\n".join(map(formats.markdown, shown)).encode(),
             "tables.tex": "\n".join([formats.LATEX_NEEDS, *map(formats.latex, typeset)]).encode(),
             **{name: text.encode() for section in self.sections for name, text in section.files.items()},
         }

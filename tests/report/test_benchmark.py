@@ -33,7 +33,10 @@ def test_the_combined_difference_is_that_of_the_table(benchmark):
     (test,) = benchmark.table("benchmark_tests").to_dict("records")
     assert test["Mean difference"] == pytest.approx(means["good"] - means["useless"])
     assert test["Better in"] == "2 of 2" and test["p"] < 0.001
-    write_report(benchmark.path)
+    [opening] = write_report(benchmark.path).opening
+    assert (
+        "good has the best mean score over 2 cohorts" in opening and "good is better than useless" in opening
+    )
     assert "benchmark_forest.svg" in benchmark.written()
 
 

@@ -45,7 +45,7 @@ def test_it_tells_what_was_done_and_not_what_was_asked(methods, tmp_path, write_
         "analysed at 80 Hz",
         "2 to 30 Hz",
         "logistic regression",
-        "3 folds that kept each subject whole",
+        "3 folds that held out whole subjects",
     ):
         assert fact in text
     assert "low-pass" not in text and "notch" not in text and "[@" not in text
@@ -66,8 +66,19 @@ def test_overrides_and_leaks_show(methods):
 
 def test_a_sweep_says_once_what_its_runs_share(methods):
     text = methods("-m", *SMALL, "model=connectome,riemann")
-    assert text.count("8 subjects") == 1 and text.count("Barachant") == 1 and "Holm" in text
-    assert re.search(r"^connectome: .*coherency.*ridge", text, re.MULTILINE)
+    assert text.count("of 8 subjects") == 1 and text.count("Barachant") == 1 and "Holm" in text
+    assert re.search(r"^Model of connectome. .*coherency.*ridge", text, re.MULTILINE)
+
+
+def test_folds_and_rounds_are_those_that_were_run(methods):
+    ticket = ["model=gcn_d", "graph=eeg_glt", "training=smoke", "training.max_rounds=2", "signal.step=0.5"]
+    text = methods("dataset=synthetic_mi", "dataset.cohort=2", "split=trial", "split.only=0", *ticket)
+    assert "1 fold for each subject" in text and "had 5 folds" in text and "rounds 2;" in text
+
+
+def test_a_held_out_set_is_not_called_repeats(methods):
+    text = methods(*SMALL, "model=connectome", "split=holdout")
+    assert "held out 30%" in text and "models of 3 folds" in text and "repeat" not in text
 
 
 def test_every_part_has_a_name():
@@ -86,5 +97,5 @@ def test_every_citation_has_an_entry_and_every_entry_is_cited():
 
 
 def test_citations_become_authors_and_years():
-    text = prose.with_citations("a [@he2020][@holm1979] b [@rivet2009] c [@nobody]")
-    assert text == "a (He and Wu 2020; Holm 1979) b (Rivet et al. 2009) c [@nobody]"
+    text = prose.with_citations("a [@he2020][@holm1979] b [@rivet2009] (k 2) c [@nobody]")
+    assert text == "a (He and Wu 2020; Holm 1979) b (Rivet et al. 2009; k 2) c [@nobody]"

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from sklearn.metrics import roc_curve
 
-from eeggraph.core.storage import write_csv, write_json
+from eeggraph.core.storage import read_json, write_csv, write_json
 from eeggraph.report.figures import results
 from eeggraph.report.page import Report
 from eeggraph.runs.gather import find_runs
@@ -47,8 +47,36 @@ def test_many_runs_are_summed_up(new_sweep, predictions):
     sweep = new_sweep()
     for number in range(5):
         sweep.add(f"model=m{number}", predictions(3 * (number == 2), number, subjects=20))
-    [opening] = report(sweep.path).opening
-    assert opening.startswith("Of 5 finished runs, 1 is above chance. The best is m2.")
+    scores, tests = report(sweep.path).opening
+    assert scores.startswith("Of 5 runs, 1 is above chance. The best is m2.")
+    assert tests.endswith("1 difference is significant after Holm's correction: m2 is better than m0.")
+
+
+def test_the_smaller_error_is_called_better(new_sweep, predictions):
+    sweep, table = new_sweep(), predictions(classes=(), subjects=30)
+    sweep.add("model=far", table.assign(predicted=table["label"] + 9 + table["onset"]))
+    sweep.add("model=near", table.assign(predicted=table["label"] + 1))
+    assert report(sweep.path).opening[-1].endswith("near is better than far.")
+
+
+def test_a_warning_about_some_runs_names_what_they_share(new_sweep, predictions):
+    sweep = new_sweep()
+    for cohort in ("north", "south"):
+        for model in "abcde":
+            path = sweep.add(f"dataset={cohort} model={model}", predictions(), data=cohort)
+            warnings = ["It snowed."] * (cohort == "north") + ["It rained."]
+            write_json(path / "metrics.json", read_json(path / "metrics.json") | {"warnings": warnings})
+    assert report(sweep.path).warnings == ["north: It snowed.", "It rained."]
+
+
+def test_one_window_for_each_subject_is_shown_once_and_keeps_its_file(cli, new_sweep, predictions):
+    sweep = new_sweep()
+    for seed in range(2):
+        sweep.add(f"model=m{seed}", predictions(seed=seed).drop_duplicates("subject"))
+    printed = cli("report", sweep.path).out
+    for text in (printed, *((sweep.path / one).read_text() for one in ("report.html", "report/tables.md"))):
+        assert "Scores by subject" in text and "by window" not in text
+    assert {"scores_window.csv", "paired_tests.csv"} <= set(sweep.written())
 
 
 def test_runs_that_differ_only_in_their_seed_are_shown_as_their_mean(new_sweep, predictions):
@@ -62,7 +90,7 @@ def test_runs_that_differ_only_in_their_seed_are_shown_as_their_mean(new_sweep, 
     [test] = sweep.table("seeds_paired_tests").to_dict("records")
     assert test["AUC difference"] == pytest.approx(means["AUC"][1] - means["AUC"][0])
     assert test["Paired over"] == "8 subjects"
-    assert [text.partition(":")[0] for text in report(sweep.path).opening] == list(means["Run"][:2])
+    assert [text.partition(":")[0] for text in report(sweep.path).opening[:2]] == list(means["Run"][:2])
 
 
 def test_an_old_run_that_was_sound_gets_no_warning(new_sweep, predictions):

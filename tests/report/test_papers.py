@@ -93,6 +93,7 @@ def test_ablations_are_tested_against_their_own_aggcn(new_sweep, predictions, re
     expected = [mannwhitneyu(f1[place + 1], f1[place]).pvalue for place in (0, 2)]
     assert list(found["p"][1::2]) == pytest.approx(expected)
     assert found["p (Holm)"][1] == pytest.approx(2 * expected[0])
+    assert ("F1 low" in found) == (repeats == 1)  # one repeat has no deviation to show
     assert found["Over"][1].endswith(f"{over}s")
     assert "overlapping folds of the same subjects as independent" in found["note"][0]
 

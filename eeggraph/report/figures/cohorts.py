@@ -8,7 +8,7 @@ from matplotlib.ticker import NullLocator
 from eeggraph.report.benchmark import Duel
 from eeggraph.report.figures import canvas
 from eeggraph.report.figures.canvas import GREY, INK, colour, panels
-from eeggraph.report.learning_curve import Line
+from eeggraph.report.learning_curve import Curve
 
 
 def forest(duels: Sequence[Duel]) -> Figure:
@@ -33,18 +33,18 @@ def forest(duels: Sequence[Duel]) -> Figure:
     return figure
 
 
-def learning_curves(lines: Sequence[Line]) -> Figure:
+def learning_curves(curves: Sequence[Curve]) -> Figure:
     """A panel for each curve, with the subjects on a logarithmic axis."""
-    figure, axes = panels([line.title for line in lines], (2.6, 1.8), columns=3)
-    for ax, line in zip(axes, lines, strict=True):
-        sizes, points = list(line.points), line.points.values()
+    figure, axes = panels([curve.title for curve in curves], (2.6, 1.8), columns=3)
+    for ax, curve in zip(axes, curves, strict=True):
+        sizes, points = list(curve.points), curve.points.values()
         low, high = [one.low for one in points], [one.high for one in points]
         ax.fill_between(sizes, low, high, color=colour(0), alpha=0.15, linewidth=0)
         ax.plot(sizes, [one.mean for one in points], "-o", color=colour(0))
-        ax.axhline(line.chance, color=GREY, linewidth=0.8)
+        ax.axhline(curve.chance, color=GREY, linewidth=0.8)
         ax.set_xscale("log")
         ax.set_xticks(sizes, [f"{size:.0f}" for size in sizes])
         ax.xaxis.set_minor_locator(NullLocator())
-        canvas.name_axes(ax, "subjects learned from", line.score_name)
+        canvas.name_axes(ax, "subjects learned from", str(curve.yardstick))
     canvas.share_y(axes)
     return figure

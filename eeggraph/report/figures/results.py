@@ -14,8 +14,9 @@ from matplotlib.ticker import NullLocator, StrMethodFormatter
 from eeggraph.report.figures import canvas
 from eeggraph.report.figures.canvas import GREY, INK, RED, colour, panels
 from eeggraph.report.formats import one_line
+from eeggraph.report.levels import levels_of, shown_levels
 from eeggraph.report.names import Names
-from eeggraph.report.scores import finished, shown_levels, title
+from eeggraph.report.scores import finished, title
 from eeggraph.runs.gather import Run
 
 _POINTS = 600  # of a scatter plot
@@ -105,7 +106,7 @@ def _roc(run: Run, level: str, positive: str) -> tuple[np.ndarray, np.ndarray]:
 def rocs(named: Names) -> Figure:
     """Two classes: a curve for each level. More: one for each class against the rest."""
     curves = {
-        run: {f"by {level}": _roc(run, level, run.classes[0]) for level in run.levels}
+        run: {f"by {level}": _roc(run, level, run.classes[0]) for level in levels_of(run)}
         if len(run.classes) == 2
         else {name: _roc(run, "window", name) for name in run.classes}
         for run in named
@@ -119,7 +120,7 @@ def rocs(named: Names) -> Figure:
             [lines[key]] = ax.plot(*curve, color=colour(keys.index(key)), clip_on=False)
         ax.set(xlim=(0, 1), ylim=(0, 1), xticks=[0, 0.5, 1], yticks=[0, 0.5, 1])
         canvas.name_axes(ax, "False positive rate", "True positive rate")
-        areas = [f"{level} AUC {run.scores[level]['auc'].mean:.3f}" for level in run.levels]
+        areas = [f"{level} AUC {run.scores[level]['auc'].mean:.3f}" for level in levels_of(run)]
         ax.text(0.98, 0.03, "\n".join(areas), ha="right", va="bottom", fontsize=6.5)
     canvas.legend(axes, lines)
     return figure
@@ -150,9 +151,8 @@ def learning(named: Names) -> Figure:
             ax.add_collection(LineCollection(lines, colors=colour(place), linewidths=0.9, alpha=alpha))
         kept = np.array([(fold["epoch"] + 1, fold["history"][fold["epoch"]]["val_loss"]) for fold in folds])
         [dots] = ax.plot(*kept.T, "o", color=INK, markersize=2.5)
-        if (
-            ax.dataLim.y1 > 10 * kept[:, 1].max() and ax.dataLim.y0 > 0
-        ):  # one wild epoch would flatten the rest
+        # One wild epoch would flatten the rest.
+        if ax.dataLim.y1 > 10 * kept[:, 1].max() and ax.dataLim.y0 > 0:
             ax.set_yscale("log")
             ax.yaxis.set(major_formatter=StrMethodFormatter("{x:g}"), minor_locator=NullLocator())
         ax.locator_params("x", integer=True, min_n_ticks=1)
@@ -163,10 +163,12 @@ def learning(named: Names) -> Figure:
 
 
 def _views(named: Names) -> list[tuple[str, Run, str]]:
-    """One run is shown at each level, several by window."""
-    if len(named) > 1:
-        return [(name, run, "window") for run, name in named.items()]
-    return [(f"{name}, by {level}", run, level) for run, name in named.items() for level in run.levels]
+    """One run is shown at each level, several at the largest."""
+    return [
+        (f"{name}, by {level}", run, level)
+        for run, name in named.items()
+        for level in (levels_of(run) if len(named) == 1 else levels_of(run)[-1:])
+    ]
 
 
 def _size(named: Names) -> tuple[float, float]:

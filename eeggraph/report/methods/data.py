@@ -1,12 +1,13 @@
-"""The sentences about the people, the signal and its cleaning."""
+"""The statements about the people, the signal and its cleaning."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from eeggraph.core.storage import read_json
+from eeggraph.datasets.sources import counted
 from eeggraph.evaluation.scores import class_counts
-from eeggraph.evaluation.wording import counted
-from eeggraph.report.methods.prose import listed, span
+from eeggraph.report.methods.prose import span
+from eeggraph.report.names import listed
 from eeggraph.runs.gather import Run
 from eeggraph.signal.filters import BUTTERWORTH_ORDER
 from eeggraph.windows.quality import Quality
@@ -56,7 +57,8 @@ def signal(run: Run) -> Iterator[str]:
     settings = _resolved_signal(run)
     if settings is None:
         return
-    yield from _repair(settings, run.quality)
+    if run.quality:
+        yield " ".join(_repair(settings, run.quality))
     yield _montage(settings)
     yield _filters(settings)
     if settings.get("align"):
@@ -64,8 +66,9 @@ def signal(run: Run) -> Iterator[str]:
             "Each recording, test recordings included, was aligned by its own unlabelled signal [@he2020], "
             "so the scores hold only where such signal is available."
         )
-    yield from _windows(settings, run)
-    yield from _rejection(settings, run.quality)
+    yield from _stretches(settings)
+    yield " ".join(_windows(settings, run))
+    yield " ".join(_rejection(settings, run.quality))
 
 
 def _resolved_signal(run: Run) -> dict[str, Any] | None:
@@ -77,20 +80,19 @@ def _resolved_signal(run: Run) -> dict[str, Any] | None:
     return typed | run.job.metrics["signal"] if "signal" in run.job.metrics else None
 
 
-def _repair(settings: Mapping[str, Any], quality: Quality | None) -> Iterator[str]:
-    if quality is None:
-        return
+def _repair(settings: Mapping[str, Any], quality: Quality) -> Iterator[str]:
     faults = [fault for recording in quality.recordings for fault in recording.faults]
     search = "A search for flat, noisy and uncorrelated channels, modelled on PREP [@bigdelyshamlo2015],"
     if not faults:
         yield f"{search} found none."
         return
-    yield f"{search} found {len(faults):,} bad or missing in {counted(len(quality.faulty), 'recording')}."
+    bad = counted(len(faults), "bad or missing channel")
+    yield f"{search} found {bad} in {counted(len(quality.faulty), 'recording')}."
     if settings.get("repair"):
         repaired = sum(fault.repaired for fault in faults)
         yield f"Spherical splines [@perrin1989] replaced {repaired:,} of them before re-referencing."
     else:
-        yield "They were used as they were."
+        yield "None was repaired."
 
 
 def _montage(settings: Mapping[str, Any]) -> str:
@@ -105,7 +107,9 @@ def _montage(settings: Mapping[str, Any]) -> str:
     if reference == "average" or set(reference or ()) == set(electrodes):
         return f"{used}, re-referenced to their average."
     return (
-        f"{used}, re-referenced to {listed(reference)}." if reference else f"{used}, as they were recorded."
+        f"{used}, re-referenced to {listed(reference)}."
+        if reference
+        else f"{used}, in their recorded reference."
     )
 
 
@@ -120,28 +124,35 @@ def _filters(settings: Mapping[str, Any]) -> str:
     filters = [f"a Butterworth {listed(cut_offs)} (order {BUTTERWORTH_ORDER})"] if cut_offs else []
     if 0 < (settings["notch"] or 0) < nyquist:
         filters.append(f"a notch at {settings['notch']:g} Hz")
-    steps = [f"brought to a common rate of {common:g} Hz"] if common else []
+    recorded = sorted(set(settings.get("rates") or ()))
+    steps = [f"recorded at {listed(f'{one:g}' for one in recorded)} Hz"] if recorded else []
+    steps += [f"brought to a common rate of {common:g} Hz"] if common else []
     if filters:
         direction = "forwards only" if settings["causal"] else "forwards and backwards"
         steps.append(f"filtered {direction} with {listed(filters)}")
-    return f"The signal was {', '.join(steps) or 'left unfiltered'}, and analysed at {rate:g} Hz."
+    else:
+        steps.append("left unfiltered")
+    return f"The signal was {', '.join(steps)}, and analysed at {rate:g} Hz."
 
 
-def _windows(settings: Mapping[str, Any], run: Run) -> Iterator[str]:
-    whole = "trial" if run.answers.label_unit == "trial" else "recording"
+def _stretches(settings: Mapping[str, Any]) -> Iterator[str]:
     if seconds := settings.get("max_seconds"):
         yield f"Only the first {seconds:g} s of each recording were used."
     if settings.get("trial") and settings.get("cued"):
         yield f"Each trial ran from {span(settings['trial'], 's')} after its cue."
     if settings.get("baseline") and settings.get("cued"):
-        yield f"Its mean from {span(settings['baseline'], 's')} was subtracted."
+        yield f"The mean from {span(settings['baseline'], 's')} was subtracted from each trial."
+
+
+def _windows(settings: Mapping[str, Any], run: Run) -> Iterator[str]:
+    whole = "trial" if run.answers.label_unit == "trial" else "recording"
     window, step = settings["window"], settings["step"]
     shape = "of one time point" if window == 0 else f"of a whole {whole}"
     if window:  # one that pools may be cut short by the end of its recording
         shape = f"of {'up to ' if settings.get('segment') else ''}{window:g} s"
     spacing = f", one every {step:g} s" if step and window is not None else ""
     count = run.job.metrics.get("windows")
-    yield f"It was cut into {f'{count:,} ' if count else ''}windows {shape}{spacing}."
+    yield f"The signal was cut into {f'{count:,} ' if count else ''}windows {shape}{spacing}."
     if segment := settings.get("segment"):
         yield f"Each window pooled its half-overlapping segments of {segment:g} s."
 
@@ -158,5 +169,7 @@ def _rejection(settings: Mapping[str, Any], quality: Quality | None) -> Iterator
     piece = "segment" if settings.get("segment") else "window"
     yield f"A {piece} was rejected if any channel {' or '.join(rules)}."
     if quality:
-        shares = (f"{own.signal_rejected:.1%} of {name}" for name, own in quality.classes.items())
-        yield f"This removed {listed(shares) if len(quality.classes) > 1 else next(shares) + ' signal'}."
+        shares = {name: f"{own.signal_rejected:.1%}" for name, own in quality.classes.items()}
+        (first, share), *others = shares.items()
+        by_class = [f"{share} of the signal in {first}", *(f"{share} in {name}" for name, share in others)]
+        yield f"This removed {listed(by_class) if others else f'{share} of the signal'}."

@@ -1,4 +1,4 @@
-"""The sentences about the features, the graph, the network and its training."""
+"""The statements about the features, the graph, the network and its training."""
 
 from collections.abc import Iterator, Mapping
 from functools import cache
@@ -7,7 +7,8 @@ from typing import Any
 
 import yaml
 
-from eeggraph.report.methods.prose import listed, span
+from eeggraph.report.methods.prose import span
+from eeggraph.report.names import listed
 from eeggraph.runs.gather import Run
 
 Settings = Mapping[str, Any]  # by dotted key
@@ -20,7 +21,14 @@ _PAPERS = {  # by the start of a model's name
     "eegnet": "EEGNet [@lawhern2018]",
 }
 _LINEAR = {"logistic": "logistic regression", "hinge": "a linear SVM", "squared": "a ridge classifier"}
-_SCALERS = {"zscore": "z-scored on the training part", "none": "not scaled"}
+_SCALERS = {
+    "zscore": "z-scored on the training part",
+    "channel": "z-scored on the training part with one mean and deviation for each channel",
+    "contrast": "less the mean over channels, and z-scored on the training part",
+    "relative": "as the logarithm of each value's share of the channel's total",
+    "l2": "with each window's features scaled to unit length",
+    "none": "not scaled",
+}
 _KEPT = {
     "loss": "the epoch with the least validation loss",
     "accuracy": "the epoch with the best validation accuracy",
@@ -30,15 +38,16 @@ _UNREAD_GRAPHS = ("graphs.spatial.full", "graphs.spatial.identity")  # unless an
 _LISTED_BANDS = 5
 
 
-def sentences(run: Run) -> Iterator[str]:
+def statements(run: Run) -> Iterator[str]:
     """Every part is named from its `_target_` and its keys, so overrides show."""
-    config = run.job.config
+    config = dict(run.job.config)
+    if "graph.rounds" in config and (most := config.get("training.max_rounds")):
+        config["graph.rounds"] = min(config["graph.rounds"], most)
     name = (run.job.choices.get("model") or "").rpartition("/")[2]
     if paper := next((paper for start, paper in _PAPERS.items() if name.startswith(start)), None):
         yield f"The model was based on {paper}."
     if _target(config, "model.readout") not in ("models.readouts.Nothing", "models.readouts.Strength"):
-        scaler = config.get("model.scaler")
-        scaled = _SCALERS.get(str(scaler), f"scaled by eeggraph's {scaler} scaler")
+        scaled = _SCALERS[config["model.scaler"]]
         yield f"Each channel was described by {_part(config, 'features')}, {scaled}."
     if measures := [_part(config, key) for key in _children(config, "edges")]:
         yield f"The features of the edges were {listed(measures)}."
@@ -50,7 +59,7 @@ def sentences(run: Run) -> Iterator[str]:
         yield f"The nodes' features passed through {listed(layers)}."
     head = _target(config, "model.head")
     if head == "models.estimators.Linear":
-        yield from _linear(config, bool(run.classes))
+        yield " ".join(_linear(config, bool(run.classes)))
     else:
         yield f"The answer came from {_part(config, 'model.head')}."
     if not head.startswith("models.estimators."):
@@ -81,15 +90,16 @@ def _descent(config: Settings, classifies: bool) -> Iterator[str]:
     limit = f" of at most {setting('max_batches')} batches" if setting("max_batches") else ""
     stop = f", stopping after {setting('patience')} without improvement" if setting("patience") else ""
     yield (
-        f"It was trained with {_part(config, 'training.optimizer')} on batches of {setting('batch_size')}, "
+        f"The network was trained with {_part(config, 'training.optimizer')} on batches of {setting('batch_size')}, "
         f"for up to {setting('max_epochs')} epochs{limit}{stop}, and we kept {_KEPT[setting('monitor')]}."
     )
-    noise = setting("noise_sd")
+    noise, every = setting("noise_sd"), setting("lr_decay_every") or 1
+    decay = f"by {setting('lr_decay')} every {'epoch' if every == 1 else f'{every} epochs'}"
     used = {
         "classes drawn evenly": classifies and setting("balance"),
         "mixup": setting("mixup"),
         f"Gaussian input noise (SD {noise})": noise and setting("noise_probability"),
-        f"a learning rate that decayed by a factor of {setting('lr_decay')}": setting("lr_decay") != 1,
+        f"a learning rate that was multiplied {decay}": setting("lr_decay") != 1,
         "bfloat16 arithmetic": setting("precision") == "bfloat16",
     }
     if any(used.values()):
@@ -112,16 +122,18 @@ def _part(config: Settings, key: str) -> str:
 
 
 def _setting(key: str, value: Any) -> str:
-    name = key.replace("_", " ")
+    name = "learning rate" if key == "lr" else key.replace("_", " ")
     if key in ("band", "bands"):
         return _bands(value)
     if key == "scaling":
         return {"each": "z-scored", "together": "scaled as a whole"}.get(value, "not scaled")
+    if key == "resolution":
+        return f"in steps of {value:g} Hz"
     if key == "mask":
         return f"without {_bands(value)}"
     if isinstance(value, list):
         return f"{name} {', '.join(map(str, value))}"
-    return name if value is True else f"{name} {value}"
+    return name if value is True else f"{name} {value:{'g' if isinstance(value, float) else ''}}"
 
 
 def _bands(bands: Any) -> str:

@@ -1,20 +1,16 @@
-"""Numbers, lists and citations within sentences.
+"""Ranges and citations within sentences.
 
 A sentence cites by a key of references.bib in the form [@key].
 """
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import cache
 from importlib.resources import files
 
+from eeggraph.report.names import listed
+
 _CITATION = re.compile(r"\[@(\w+)\]")
-
-
-def listed(items: Iterable[str]) -> str:
-    """For example "a, b and c"."""
-    *others, last = [*items] or [""]
-    return f"{', '.join(others)} and {last}" if others else last
 
 
 def span(ends: Sequence[float], unit: str) -> str:
@@ -23,9 +19,9 @@ def span(ends: Sequence[float], unit: str) -> str:
 
 
 def with_citations(text: str) -> str:
-    """Each [@key] becomes its authors and year. Neighbouring ones share their brackets."""
+    """Each [@key] becomes its authors and year. It shares its brackets with whatever follows in brackets."""
     named = _CITATION.sub(lambda key: f"\0{_author_year(key[1])}\1" if key[1] in entries() else key[0], text)
-    return named.replace("\1\0", "; ").replace("\0", "(").replace("\1", ")")
+    return re.sub("\1(\0| \\()", "; ", named).replace("\0", "(").replace("\1", ")")
 
 
 def bibliography(text: str) -> str:

@@ -1,62 +1,86 @@
-"""The sentences about the split, the statistics and the software."""
+"""The statements about the split, the statistics and the software."""
 
 from collections.abc import Iterator
 
-from eeggraph.evaluation.wording import counted
-from eeggraph.report.methods.prose import listed
+from eeggraph.datasets.sources import counted
+from eeggraph.report.levels import levels_of
+from eeggraph.report.names import listed
+from eeggraph.runs.folder import RunFolder
 from eeggraph.runs.gather import Run
 
-_KEPT_WHOLE = {
-    "subject": "each subject whole",
-    "session": "each session whole",
-    "run": "each recording whole",
-    "trial": "each trial whole",
-    "blocks": "stretches of time whole",
-    "source": "each site or data set whole",
-    "given": "the given parts",
-    "sample": "nothing whole",
+_TESTED_ON = {
+    "subject": "whole subjects",
+    "session": "whole sessions",
+    "run": "whole recordings",
+    "trial": "whole trials",
+    "blocks": "stretches of time",
+    "source": "whole sites or data sets",
+    "given": "the part that the data name for testing",
+    "sample": "windows drawn at random",
 }
 _SOFTWARE = {"mne": "MNE-Python", "torch": "PyTorch", "numpy": "NumPy", "scipy": "SciPy"}
 
 
 def split(run: Run) -> Iterator[str]:
-    """How the folds were made, and any mark or warning."""
-    config, repeats = run.job.config, run.predictions["repeat"].nunique()
-    unit, folds = config["split.unit"], len(run.folds) // repeats
-    own_models = run.answers.known_subjects and all(len(one["subjects"]) == 1 for one in run.folds.values())
-    yield (
-        f"Scores come from {counted(folds, 'fold')}{f', repeated {repeats} times,' if repeats > 1 else ''} "
-        f"that kept {_KEPT_WHOLE[unit]} (seed {config.get('seed', 0)})."
-    )
-    if own_models:
-        yield "Each model learned from, and was tested on, one subject."
-    if share := config.get("split.holdout"):
-        yield f"All folds of a repeat were tested on the same {share:.0%} of the data."
-    if unit == "blocks":
-        yield f"A gap of {config['split.gap']:g} s lay on each side of the test stretch."
+    """How the folds were made, and whether they leak."""
+    config = run.job.config
+    yield " ".join(_folds(run))
+    if config["split.unit"] == "subject" and (run.job.path / "splits.csv").exists():
+        splits = RunFolder(run.job.path).splits()
+        sizes = (
+            splits.groupby(["part", "repeat", "fold"])["subject"].nunique().groupby("part").mean().round(1)
+        )
+        yield (
+            f"On average, a fold had {sizes['train']:g} subjects for training, {sizes['val']:g} for "
+            f"validation and {sizes['test']:g} for testing."
+        )
     if limit := config.get("split.train_subjects"):
         yield f"Each model learned from at most {limit} subjects."
     if run.leak:
         yield f"This design leaks, and its scores say nothing about new data: {run.leak}."
     else:
-        yield "Each fold had training, validation and test parts. Nothing was fitted or chosen on the last."
-    yield from run.warnings
+        yield "Nothing was fitted or chosen on a fold's test part."
+    yield f"The random seed was {config.get('seed', 0)}."
+
+
+def _folds(run: Run) -> Iterator[str]:
+    config, records = run.job.config, run.folds.values()
+    unit, repeats = config["split.unit"], config.get("split.repeats", 1)
+    own_models = run.answers.known_subjects and all(len(one["subjects"]) == 1 for one in records)
+    people = run.predictions["subject"].nunique() if own_models else 1
+    each = " for each subject" * (people > 1)
+    mean = len(records) / repeats / people  # subjects may differ in their numbers of sessions
+    folds = counted(int(mean), "fold") if mean.is_integer() else f"on average {mean:.1f} folds"
+    if share := config.get("split.holdout"):
+        yield f"We held out {share:.0%} of the data as {_TESTED_ON[unit]}."
+        yield f"The models of {folds}{each} were each scored on them, and the scores were averaged."
+    else:
+        yield f"Scores come from {folds}{each} that held out {_TESTED_ON[unit]}."
+    if config.get("split.only") is not None and (planned := config.get("split.folds") or 0) > mean:
+        yield f"The split had {planned} folds, and the others were not run."
+    if repeats > 1:
+        yield f"The split was made {repeats} times, and the scores of these repeats were averaged."
+    if own_models:
+        yield "Each model learned from, and was tested on, one subject."
+    if unit == "blocks":
+        yield f"A gap of {config['split.gap']:g} s lay on each side of the test stretch."
 
 
 def statistics(run: Run, compared: bool) -> Iterator[str]:
     """How windows became scores, and what the intervals and, if runs are `compared`, the tests rest on."""
-    if (level := run.summary.main_level) != "window":
+    if (level := run.summary.main_level) != "window" and levels_of(run) != [level]:
         by_vote = run.classes and run.answers.subject_decision == "vote"
         yield f"A {level}'s answer was {'the vote' if by_vote else 'the mean'} of its windows' answers."
     yield from run.summary.notes
-    method = "the t distribution"
+    method = "the t distribution, on a logarithmic scale for errors and on Fisher's for the correlation"
     if run.classes:
         method = "Wilson's score method [@wilson1927], with DeLong's variance for the AUC [@delong1988]"
     yield f"The 95% intervals follow {method}, and treat only {run.units.kind}s as independent."
-    if run.units.crossed:
-        yield "They were widened, because folds that share training data are correlated [@nadeau2003]."
     if compared:
         yield "Runs were compared by two-sided paired t-tests, with Holm's correction [@holm1979]."
+    if run.units.crossed:
+        widened = "Intervals and tests allow" if compared else "The intervals allow"
+        yield f"{widened} for the correlation between folds that share training data [@nadeau2003]."
 
 
 def software(run: Run) -> Iterator[str]:

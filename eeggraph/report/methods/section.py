@@ -1,4 +1,10 @@
-"""The report's section on methods, with methods.md and references.bib."""
+"""The report's section on methods, with methods.md and references.bib.
+
+The modules beside this one yield statements: one or more sentences that make sense without any other.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 from eeggraph.errors import UserError
 from eeggraph.report import formats
@@ -6,53 +12,64 @@ from eeggraph.report.blocks import Block, Section, Table
 from eeggraph.report.comparisons import default_pairs
 from eeggraph.report.methods import counts, data, model, scoring
 from eeggraph.report.methods.prose import bibliography, with_citations
-from eeggraph.report.names import Names
+from eeggraph.report.names import Names, group_name
 from eeggraph.report.scores import finished
 from eeggraph.runs.gather import Run
 
-_DESCRIBED = 12  # runs; of more, only what they share is told
+Teller = Callable[[Run], Iterator[str]]
+
+_DESCRIBED = 14  # variants of one topic; of more, only what they share is told
 
 
 def methods_section(named: Names) -> Section:
-    """One run gets one paragraph. Several get one for what they share, and one each for the rest."""
-    runs = finished(named)
-    if not runs:
+    """A paragraph for each topic. Of several runs it tells what they share, and is followed by the rest."""
+    named = {run: named[run] for run in finished(named)}
+    if not named:
         return Section("Methods")
-    compared = bool(default_pairs(runs))
-    each = {run: _sentences(run, compared) for run in runs}
-    shared = [one for one in each[runs[0]] if all(one in own for own in each.values())]
-    rest = {run: [one for one in own if one not in shared] for run, own in each.items()}
-    paragraphs = [" ".join(shared if len(runs) == 1 else ["All runs had this in common.", *shared])]
-    if len(runs) <= _DESCRIBED:
-        paragraphs += [f"{named[run]}: {' '.join(own)}" for run, own in rest.items() if own]
-    else:
-        paragraphs.append("For the rest of one run's methods, give its folder to `eeggraph report`.")
-    shown = [with_citations(paragraph) for paragraph in paragraphs]
-    files = {
-        "methods.md": "\n\n".join(["# Methods", *map(formats.markdown_text, shown)]) + "\n",
-        "references.bib": bibliography(" ".join(one for own in each.values() for one in own)),
+    statistics = partial(scoring.statistics, compared=bool(default_pairs(list(named))))
+    topics: dict[str, Sequence[Teller]] = {
+        "Data": [data.people, data.signal],
+        "Model": [model.statements],
+        "Evaluation": [scoring.split, statistics, scoring.software],
     }
+    paragraphs, cited = [], []
+    for topic, tellers in topics.items():
+        each = {run: _statements(run, topic, tellers) for run in named}
+        paragraphs += map(with_citations, _paragraphs(topic, each, named))
+        cited += [statement for own in each.values() for statement in own]
+    # The page has the warnings at its top. They are advice, and so no part of the text for a paper.
+    doubts = list(dict.fromkeys(warning for run in named for warning in run.warnings))
+    lines = ["# Methods", *map(formats.markdown_text, paragraphs)]
+    if doubts:
+        lines += ["## Warnings that a paper should address", *map(formats.markdown_text, doubts)]
+    files = {"methods.md": "\n\n".join(lines) + "\n", "references.bib": bibliography(" ".join(cited))}
     hint = "This text is in report/methods.md, and its sources are in report/references.bib."
-    blocks: list[Block] = [*shown, hint, *_flows({run: named[run] for run in runs[:_DESCRIBED]})]
+    blocks: list[Block] = [*paragraphs, hint, *_flows(named)]
     return Section("Methods", blocks, files)
 
 
-def _sentences(run: Run, compared: bool) -> list[str]:
-    parts = {
-        "people": data.people(run),
-        "signal": data.signal(run),
-        "model": model.sentences(run),
-        "split": scoring.split(run),
-        "statistics": scoring.statistics(run, compared),
-        "software": scoring.software(run),
-    }
-    sentences = []
-    for name, part in parts.items():
+def _statements(run: Run, topic: str, tellers: Sequence[Teller]) -> list[str]:
+    statements = []
+    for tell in tellers:
         try:
-            sentences += list(part)
+            statements += list(tell(run))
         except (KeyError, TypeError, UserError):  # the scores are still worth a report
-            sentences.append(f"[The run's files are too incomplete to describe its {name}.]")
-    return sentences
+            statements.append(f"[The run's files are too incomplete to describe all of its {topic.lower()}.]")
+    return statements
+
+
+def _paragraphs(topic: str, each: dict[Run, list[str]], named: Names) -> list[str]:
+    """What all runs share, then a paragraph for each group of runs that agree in the rest."""
+    shared = [one for one in next(iter(each.values())) if all(one in own for own in each.values())]
+    groups: dict[str, list[Run]] = {}
+    for run, own in each.items():
+        if rest := " ".join(one for one in own if one not in shared):
+            groups.setdefault(rest, []).append(run)
+    others = [f"{topic} of {group_name(runs, named)}. {rest}" for rest, runs in groups.items()]
+    if len(others) > _DESCRIBED:
+        others = [f"{topic} of each run. Give a job's folder to `eeggraph report` for its own methods."]
+    heading = f"{topic} of all runs." if others else f"{topic}."
+    return [" ".join([heading, *shared])] * bool(shared) + others
 
 
 def _flows(named: Names) -> list[Table]:
@@ -64,10 +81,11 @@ def _flows(named: Names) -> list[Table]:
     return [
         Table(
             "counts",
-            "From files to windows" + (f": {'; '.join(map(named.__getitem__, runs))}" * (len(flows) > 1)),
+            "From files to windows" + f": {group_name(runs, named)}" * (len(flows) > 1),
             ["Step", "Count", "By class"],
             rows[runs[0]],
             printed=False,
+            minor=len(flows) > 3,
         )
-        for runs in flows.values()
+        for runs in list(flows.values())[:_DESCRIBED]
     ]

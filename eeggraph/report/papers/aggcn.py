@@ -1,4 +1,4 @@
-"""The tables and figures of AGGCN (Klepl et al. 2023)."""
+"""Tables I and II and Figs. S1 to S4 of AGGCN (Klepl et al. 2023)."""
 
 import re
 from contextlib import suppress
@@ -6,25 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from eeggraph.evaluation import metrics
-from eeggraph.evaluation.paired import holm
 from eeggraph.report import scores
-from eeggraph.report.blocks import Cell, Number, Row, Section, Table, marked, number, picture
-from eeggraph.report.comparisons import p_value, paired_table
-from eeggraph.report.names import Names, labels, setting, shown
-from eeggraph.report.papers.published import SPREAD, Published, metrics_of
-from eeggraph.report.scores import finished, over_repeats, title
-from eeggraph.runs.gather import Run
-
-_ABLATED = {
-    "aggcn_a": "no pooling",
-    "aggcn_b": "complete graph",
-    "aggcn_c": "Chebyshev",
-    "aggcn_d": "A and B",
-    "aggcn_e": "A and C",
-    "aggcn_f": "B and C",
-    "aggcn_g": "A, B and C",
-}
+from eeggraph.report.blocks import Number, Row, Section, Table, marked, number, picture
+from eeggraph.report.names import Names, labels, setting
+from eeggraph.report.papers.published import Published, metrics_of, over_repeats, spread_note
+from eeggraph.report.scores import finished, title
 
 
 def conditions(named: Names) -> Section:
@@ -46,7 +32,10 @@ def conditions(named: Names) -> Section:
             rows.append(
                 Row([key, "published", *(published.cell(key, one) for one in wanted)], published=True)
             )
-    columns, note = ["Condition", "Source", *map(title, wanted)], f"{SPREAD} {published.note(named)}"
+    columns, note = (
+        ["Condition", "Source", *map(title, wanted)],
+        f"{spread_note(named)} {published.note(named)}",
+    )
     return Section(
         "AGGCN: conditions", [Table("aggcn_table_1", "Table I: conditions, by window", columns, rows, note)]
     )
@@ -71,93 +60,11 @@ def baselines(named: Names) -> Section:
         for run, name in named.items()
     ]
     columns = ["Model", title(metric), "Parameters", *(f"Published F1, {one}" for one in theirs.values())]
-    note = f"{SPREAD} {published.note(named)} EC is eyes closed, EO eyes open."
+    note = f"{spread_note(named)} {published.note(named)} EC is eyes closed, EO eyes open."
     table = Table(
         "aggcn_table_2", "Table II: baselines, by window", [*columns, "Published parameters"], rows, note
     )
     return Section("AGGCN: baselines", [table])
-
-
-def ablation(named: Names) -> Section:
-    """Our paired tests of the ablations, then Fig. 2 with the paper's Mann-Whitney tests."""
-    from scipy.stats import mannwhitneyu
-
-    metric = metrics_of(named, ["f1"])[0]
-    runs = [run for run in finished(named) if metric in run.repeats["window"]]
-    samples = {run: _samples(run, metric) for run in runs}
-    variants = labels(list(named), ("model",))
-    whole = {variants[run]: run for run in runs if setting(run.job, "model") == "aggcn"}
-    tests = {}
-    for run in runs:
-        other = whole.get(variants[run], run)
-        (kind, values), (other_kind, others) = samples[run], samples[other]
-        if (
-            other is not run
-            and run.pairs_with(other)
-            and kind == other_kind
-            and min(len(values), len(others)) > 1
-        ):
-            tests[run] = mannwhitneyu(values, others, alternative="two-sided")
-    # Where all values are equal, nothing speaks against the null hypothesis.
-    p = {run: float(np.nan_to_num(test.pvalue, nan=1)) for run, test in tests.items()}
-    corrected = dict(zip(p, holm(list(p.values())), strict=True))
-    changes = {run: _ABLATED.get(setting(run.job, "model") or "", "") for run in named}
-    rows = []
-    for run, name in named.items():
-        cells: list[Cell] = [name, changes[run], over_repeats(run, "window", metric)]
-        if run in samples:
-            cells.append(f"{len(samples[run][1])} {samples[run][0]}")
-        if run in tests:
-            cells += [
-                number(tests[run].statistic, ".1f"),
-                p_value(p[run]),
-                p_value(corrected[run]),
-            ]
-        rows.append(Row(cells, bool(run.leak)))
-    caution = (
-        "Two-sided Mann-Whitney tests against aggcn, over repeats as in the paper (over folds where there is "
-        "one repeat). They treat overlapping folds of the same subjects as independent, so their p-values "
-        "can be far too small: they are the paper's figure, and our own claim rests on the paired tests."
-    )
-    columns = ["Model", "Change", title(metric), "Over", "U", "p", "p (Holm)"]
-    stars = "Stars give the uncorrected p: * below 0.05, ** below 0.01, *** below 0.001."
-    caption = (
-        f"Fig. 2: {title(metric)} by window. Boxes give quartiles, whiskers the range. {stars} {caution}"
-    )
-    described = {run: f"{name} ({changes[run]})" if changes[run] else name for run, name in named.items()}
-    marks = {run: f"{_stars(p[run])}  (Holm: {p_value(corrected[run])})" for run in p}
-    boxes = [
-        (
-            name,
-            samples[run][1] if run in samples else np.array([]),
-            marks.get(run, "") if run.finished else run.job.state,
-        )
-        for run, name in shown(described).items()
-    ]
-    note = f"{caution} {SPREAD} The paper gives its ablations only as a figure; there, all score below AGGCN."
-    pairs = [(run, other) for run in runs if (other := whole.get(variants[run], run)) is not run]
-    tested = metrics_of(named, ["f1", "balanced_accuracy", "auc"])
-    return Section(
-        "AGGCN: ablation",
-        [
-            *paired_table(named, pairs, "aggcn_ablation_tests", "Each ablation against AGGCN", tested),
-            picture("aggcn_figure_2", caption, named, "ablations.boxes", boxes, title(metric)),
-            Table("aggcn_ablation", "Ablations, by window", columns, rows, note),
-        ],
-    )
-
-
-def _samples(run: Run, metric: str) -> tuple[str, np.ndarray]:
-    if len(run.repeats["window"]) > 1:
-        return "repeats", run.repeats["window"][metric].dropna().to_numpy()
-    values = np.array(
-        [metrics.scores(rows, run.classes)[metric] for _, rows in run.predictions.groupby("fold")]
-    )
-    return "folds", values[np.isfinite(values)]
-
-
-def _stars(p: float) -> str:
-    return "*" * sum(p < limit for limit in (0.05, 0.01, 0.001)) or "n.s."
 
 
 def sensitivity(named: Names) -> Section:

@@ -2,8 +2,8 @@
 
 from eeggraph.report.blocks import Row, Section, Table
 from eeggraph.report.names import Names, setting
-from eeggraph.report.papers.published import SPREAD, Published, metrics_of
-from eeggraph.report.scores import finished, over_repeats, title
+from eeggraph.report.papers.published import Published, metrics_of, over_repeats, spread_note
+from eeggraph.report.scores import finished, title
 
 
 def table(named: Names) -> Section:
@@ -22,7 +22,7 @@ def table(named: Names) -> Section:
             rows.append(Row([str(model), "published", *cells], published=True))
             if corrected := published.cell(model, "corrected_auc"):
                 rows.append(Row([str(model), "published, corrected", corrected], published=True))
-    note = f"{SPREAD} Under split=holdout each fold's model is a repeat. {published.note(named)}"
+    note = f"{spread_note(named)} Under split=holdout each fold's model is a repeat. {published.note(named)}"
     columns = ["Model", "Source", *map(title, shown)]
     return Section(
         "EEG-GCNN", [Table("gcnn_table", f"EEG-GCNN and its baselines, by {level}", columns, rows, note)]

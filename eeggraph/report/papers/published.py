@@ -2,18 +2,19 @@
 
 import io
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.resources import files
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from eeggraph.report.blocks import Cell, number
+from eeggraph.report.blocks import Cell, Number, number
 from eeggraph.report.names import Names, setting
-from eeggraph.report.scores import finished
+from eeggraph.report.scores import finished, interval_note
+from eeggraph.runs.gather import Run
 
-SPREAD = "± is the standard deviation over repeats, whose folds overlap, so it understates the uncertainty."
+_SPREAD = "± is the standard deviation over repeats, whose folds overlap, so it understates the uncertainty."
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,26 @@ class Published:
         """Which data our figures and the published ones come from."""
         data = dict.fromkeys(setting(run.job, "dataset") or "unnamed data" for run in finished(named))
         return f"Ours: on {', '.join(data)}. {self.source}"
+
+
+def over_repeats(run: Run, level: str, metric: str) -> Cell:
+    """Mean and standard deviation, as the papers give them. A run of one repeat keeps its interval."""
+    if not run.finished:
+        return run.job.state
+    if (score := run.scores.get(level, {}).get(metric)) is None:
+        return ""
+    return Number(replace(score, low=np.nan, high=np.nan) if _repeated(run) else score, ".3f")
+
+
+def spread_note(named: Names) -> str:
+    """What follows the means of `over_repeats`."""
+    runs = finished(named)
+    once = [run for run in runs if not _repeated(run)]
+    return " ".join([_SPREAD] * (once != runs) + ([interval_note(once)] if once else []))
+
+
+def _repeated(run: Run) -> bool:
+    return run.predictions["repeat"].nunique() > 1
 
 
 def metrics_of(named: Names, papers: Sequence[str]) -> Sequence[str]:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from eeggraph.report import scores
 from eeggraph.report.blocks import Number, Row, Section, Table, number
 from eeggraph.report.comparisons import paired_table
+from eeggraph.report.levels import shown_levels
 from eeggraph.report.names import Names, labels, setting
 
 CONTROLS = ("identity", "full", "random")
@@ -14,11 +15,11 @@ def ranking(named: Names) -> Section:
     """The graphs from best to worst by window, and each one's test against the controls."""
     variants = labels(list(named), ("graph",))
     runs = scores.finished(named)
-    metric = scores.main_metric(runs[0])
-    runs = [run for run in runs if scores.main_metric(run) == metric]
+    metric = runs[0].summary.main_metric
+    runs = [run for run in runs if run.summary.main_metric == metric]
     controls = [run for run in named if setting(run.job, "graph") in CONTROLS]
     sign = 1 if metric == "mae" else -1
-    levels = scores.shown_levels(runs)
+    levels = shown_levels(runs)
     ranked, rows = {}, []
     for variant in dict.fromkeys(variants.values()):  # a leaking split must not outrank an honest one
         values = {
