@@ -19,6 +19,7 @@ LOSSES = {
     "squared": linear_solver.squared,
 }
 UNSEEN_LOGIT = -30  # of a class that training never saw
+_UNEVEN = 1.3  # the largest class over the smallest; below this, an estimate of the lean would be mere noise
 
 
 class Estimator(nn.Module):
@@ -62,6 +63,7 @@ class Linear(Estimator):
         self.classes, self.C, self.balance, self.refit = classes, C, balance, refit
         self.linear = nn.Linear(in_features, classes or 1)
         self._last: np.ndarray | None = None  # the solution from which a refit starts
+        self._lean = np.empty(0)  # [outputs] see `_lean_on_new_rows`
 
     @property
     def has_a_choice(self) -> bool:
@@ -91,8 +93,14 @@ class Linear(Estimator):
         solutions = problems.solve(
             self.loss, targets, weights.repeat(len(penalties), 0), np.tile(penalties, len(folds)), 1e-3
         )
-        losses = self.loss(problems.scores(solutions), targets).value.reshape(len(folds), len(penalties), -1)
-        self.C = 1 / float(penalties[np.einsum("fpr,fr->p", losses, checked).argmin()])
+        scores = problems.scores(solutions)  # [folds * penalties, outputs, rows]
+        losses = self.loss(scores, targets).value.reshape(len(folds), len(penalties), -1)
+        best = int(np.einsum("fpr,fr->p", losses, checked).argmin())
+        self.C = 1 / float(penalties[best])
+        if self.classes and (balance or self.balance):
+            sizes = np.unique(y, return_counts=True)[1]
+            if sizes.max() > _UNEVEN * sizes.min():
+                self._lean = _lean_on_new_rows(scores[best :: len(penalties)], weights, checked)
 
     def fit(self, x: np.ndarray, y: np.ndarray, balance: bool, weights: np.ndarray | None = None) -> None:
         """Without a `C`, given or chosen, the middle one of `penalties` serves."""
@@ -104,6 +112,8 @@ class Linear(Estimator):
             self.loss, self._targets(y), weights[None], np.array([1 / self.C]), 1e-10, start=self._last
         )
         outputs = np.column_stack(problems.coefficients(self._last[0]))  # [outputs, D + 1]
+        if len(self._lean) == len(outputs):
+            outputs[:, -1] -= self._lean
         if self.classes:
             outputs = self._as_logits(outputs, np.unique(y))
         self.linear.load_state_dict(
@@ -136,6 +146,17 @@ class Linear(Estimator):
         logits[:, -1] = UNSEEN_LOGIT
         logits[seen] = outputs
         return logits
+
+
+def _lean_on_new_rows(scores: np.ndarray, fitted: np.ndarray, checked: np.ndarray) -> np.ndarray:
+    """[outputs] by how much the scores of held-out rows exceed those of fitted ones, classes counting alike.
+
+    With more features than rows, a model fits every row whatever its weight. Weights then cannot balance
+    the classes, and new rows lean to the commoner one. `scores` are [folds, outputs, rows], and the rows'
+    weights where they were `fitted` and `checked` are [folds, rows].
+    """
+    old, new = (np.einsum("fkr,fr->k", scores, weights) / weights.sum() for weights in (fitted, checked))
+    return new - old
 
 
 class Forest(Estimator):

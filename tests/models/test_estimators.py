@@ -65,6 +65,23 @@ def test_the_penalty_is_that_of_a_grid_search(features):
     assert search.fit(x, y).best_params_["C"] == pytest.approx(head.C, rel=1e-4)
 
 
+@pytest.mark.parametrize("loss", ["squared", "logistic"])
+def test_a_balanced_model_of_wide_rows_does_not_lean_to_the_commoner_class(loss):
+    def rows(y, seed):
+        return (np.random.default_rng(seed).normal(size=(len(y), 600)) + 0.2 * y[:, None]).astype(np.float32)
+
+    y, new = (np.arange(60) % 5 == 0).astype(int), np.arange(600) % 2
+    recalls = []
+    for fixed in (False, True):
+        head = Linear(600, 2, loss, None, [0.03, 0.3], balance=True)
+        head.choose_penalty(rows(y, 0), y, False, list(KFold(6).split(y)), np.ones(60))
+        head = Linear(600, 2, loss, head.C, balance=True) if fixed else head
+        head.fit(rows(y, 0), y, balance=False)
+        right = head(torch.tensor(rows(new, 1))).argmax(1).numpy() == new
+        recalls.append([right[new == one].mean() for one in (0, 1)])
+    assert min(recalls[0]) > 0.7 and min(recalls[1]) < 0.4  # the weights alone leave the rare class behind
+
+
 def test_a_class_that_training_lacks_is_never_chosen():
     x, y = uneven(2)
     head = Linear(6, 3, "logistic", None)
