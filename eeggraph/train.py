@@ -13,7 +13,7 @@ from omegaconf import DictConfig
 
 from eeggraph.config.compose import hydra_errors, hydra_session, output_folder, search_path
 from eeggraph.config.hydra_private import flag_parser
-from eeggraph.config.options import groups
+from eeggraph.config.options import GROUPS
 from eeggraph.config.overrides import quote, with_quotes
 from eeggraph.core.environment import environment
 from eeggraph.errors import UserError
@@ -82,7 +82,7 @@ def _master(loader: ConfigLoader, overrides: list[str]) -> DictConfig:
         return loader.load_configuration("train", overrides, RunMode.MULTIRUN)
     except ConfigCompositionException:
         # A key may exist only in the swept options. A real mistake shows when a job is composed.
-        kept = [one for one in overrides if _is_hydras(one) or one.partition("=")[0] in groups()]
+        kept = [one for one in overrides if _is_hydras(one) or one.partition("=")[0] in GROUPS]
         return loader.load_configuration("train", kept, RunMode.MULTIRUN)
 
 

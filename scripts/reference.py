@@ -13,7 +13,7 @@ from typing import Any
 import eeggraph
 from eeggraph import api
 from eeggraph.cli import COMMANDS
-from eeggraph.config.options import groups, options
+from eeggraph.config.options import GROUPS, options
 
 PAGE = Path(__file__).resolve().parents[1] / "docs/reference.md"
 CONF = Path(str(files("eeggraph.conf")))
@@ -33,7 +33,7 @@ def reference() -> str:
     parts = [INTRODUCTION, "## Commands\n", "Each command describes its flags with `--help`.\n"]
     parts += [table(("Command", "Does"), commands), "## Options and keys\n"]
     parts.append(key_table(list(described_keys(CONF / "train.yaml", ""))))
-    for group in [*groups(), "search"]:
+    for group in [*GROUPS, "search"]:
         parts += [f"### {group}\n", group_tables(group)]
     parts.append("## Python\n")
     parts += [python_entry("eeggraph", eeggraph.load)]

@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from eeggraph.config.options import groups, options
+from eeggraph.config.options import GROUPS, options
 
 
 @pytest.mark.parametrize("command", ["--help", "list"])
@@ -15,7 +15,7 @@ def test_help_and_list_import_nothing_heavy(command):
 
 
 def test_every_option_is_described():
-    assert not [(group, name) for group in groups() for name, text in options(group).items() if not text]
+    assert not [(group, name) for group in GROUPS for name, text in options(group).items() if not text]
 
 
 @pytest.mark.parametrize(

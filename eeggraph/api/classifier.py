@@ -25,7 +25,6 @@ from eeggraph.evaluation.decisions import decide, probabilities
 from eeggraph.evaluation.inner import inner_folds
 from eeggraph.evaluation.splits import Fold
 from eeggraph.experiment.data import prepare
-from eeggraph.features.extraction import window_values
 from eeggraph.inference.ensemble import Ensemble
 from eeggraph.inference.intake import Intake
 from eeggraph.io.decoded import Options
@@ -131,11 +130,8 @@ class GraphClassifier(ClassifierMixin, BaseEstimator):
 
     def _answer(self, windowed: Windowed, chosen: np.ndarray) -> np.ndarray:
         """[classes] the mean probabilities of the windows in the mask `chosen`."""
-        rows, intake = np.flatnonzero(chosen), self._intake
-        inputs = {
-            name: window_values(f, windowed, intake.steps, rows) for name, f in intake.functions.items()
-        }
-        return probabilities(self._ensemble.outputs(inputs)).mean(0)
+        batches = self._intake.inputs(windowed, np.flatnonzero(chosen))
+        return probabilities(np.concatenate([self._ensemble.outputs(one) for one in batches])).mean(0)
 
     def predict(self, X: Any) -> np.ndarray:
         """[trials] the likeliest class of each, unless training.tune_threshold has moved the boundary."""

@@ -16,12 +16,12 @@ from eeggraph.audit.refits import Refits, duration
 from eeggraph.audit.shortcut import check_shortcut
 from eeggraph.audit.study import SHUFFLES, Study
 from eeggraph.config.schema import ExperimentConfig
-from eeggraph.core.storage import write_json
+from eeggraph.core.storage import locked, write_json
 from eeggraph.experiment.data import prepare
 from eeggraph.report.figures import images
 from eeggraph.report.page import write_report
 from eeggraph.report.stored_sections import table_block, write_section
-from eeggraph.runs.folder import RunFolder, locked
+from eeggraph.runs.folder import RunFolder
 
 FORMAT = 1
 QUESTIONS = {

@@ -42,15 +42,18 @@ def activity(study: Study, channels: np.ndarray | None = None) -> np.ndarray:
     return every[:, near_eyes(study.windows.layout) if channels is None else channels]
 
 
-def judge_eyes(finding: Finding, study: Study, plan: SplitPlan, p_alone: float) -> None:
-    """An effect that is all over the head reaches the forehead too. That of the eyes is strongest there."""
+def judge_eyes(finding: Finding, study: Study, plan: SplitPlan, p_alone: float) -> bool:
+    """Whether the eyes remain under suspicion.
+
+    An effect that is all over the head reaches the forehead too. That of the eyes is strongest there.
+    """
     others = {
         name: study.predictions(probes.discriminant, activity(study, channels), plan)
         for name, channels in _far_regions(study.windows.layout)
     }
     if not others:
         finding.say("There is no channel far from the eyes to compare them with.", "inconclusive")
-        return
+        return False
     eyes = study.predictions(probes.discriminant, activity(study), plan)
     own, *rest = (one.levels["window"].measured[study.metric] for one in (eyes, *others.values()))
     finding.evidence["other_regions"] = [
@@ -73,12 +76,14 @@ def judge_eyes(finding: Finding, study: Study, plan: SplitPlan, p_alone: float) 
             "Remove eye artefacts, or filter them out with signal.highpass=8.",
             "flagged",
         )
-    elif own.value - usual.value >= _LEAD:
+        return True
+    if own.value - usual.value >= _LEAD:
         finding.say(
             f"{compared}. That is too close to blame gaze or blinking, or to rule them out.", "inconclusive"
         )
-    else:
-        finding.say(f"{compared}, so the effect is not peculiar to the eyes.", "passed")
+        return True
+    finding.say(f"{compared}, so the effect is not peculiar to the eyes.", "passed")
+    return False
 
 
 def _far_regions(layout: Layout) -> Iterator[tuple[str, np.ndarray]]:

@@ -88,8 +88,8 @@ def _check_signals(finding: Finding, whole: Study, unit: str) -> None:
             layout = source.study.windows.layout
             channels = ", ".join(layout.channels[index] for index in eyes.near_eyes(layout))
             finding.say(f"The recorded {EYES} ({channels}) score {result} alone.")
-            eyes.judge_eyes(finding, source.study, source.plan, p)
-            _as_configured(finding, whole, unit)
+            if eyes.judge_eyes(finding, source.study, source.plan, p):
+                _as_configured(finding, whole, unit)
         elif p <= ALPHA:
             finding.say(
                 f"Line noise alone (50 or 60 Hz, before any filter) scores {result}, so the classes were "
@@ -124,8 +124,9 @@ def _sources(whole: Study, unit: str) -> dict[str, Source]:
 
 
 def _as_configured(finding: Finding, whole: Study, unit: str) -> None:
-    """Whether the eyes, if they are suspected, still show in the signal that the model gets."""
-    if "gaze" in finding.sentences[-1] and (plan := (study := whole.segments()).split_by(unit)):
+    """Whether the eyes still show in the signal that the model gets."""
+    study = whole.segments()
+    if plan := study.split_by(unit):
         score = float(Source.of(study, plan, eyes.activity(study)).scores[0])
         finding.evidence["as_configured"] = [{"source": EYES, "score": score}]
         finding.say(f"In the model's own montage and stretch of time, the {EYES} score {score:.3f}.")

@@ -19,6 +19,7 @@ from eeggraph.evaluation.predictions import Predictions
 from eeggraph.evaluation.splits import UNITS, Fold
 from eeggraph.runs.tickets import with_ticket_verdict
 from eeggraph.signal.cutting import labelled_intervals
+from eeggraph.signal.montage import is_pair
 from eeggraph.signal.settings import SignalSettings
 from eeggraph.windows.table import Windows
 
@@ -122,7 +123,7 @@ class Study:
         """
         settings, every = self.windows.settings, list(self.windows.dataset.channels)
         trial = settings.trial and (min(0, settings.trial[0]), settings.trial[1])
-        single = [name for name in every if "-" not in name]
+        single = [name for name in every if not is_pair(name)]
         # The average of a few electrodes would spread the eyes over all of them.
         reference = single if len(single) >= _ENOUGH_TO_AVERAGE else []
         return self._recut(replace(settings, channels=every, reference=reference, trial=trial), shuffles)

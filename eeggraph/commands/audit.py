@@ -36,27 +36,17 @@ def main(argv: Sequence[str]) -> None:
         raise UserError("--permutations counts fits of the model. Give 0 or more, together with --full.")
     permutations = _PERMUTATIONS if arguments.permutations is None else arguments.permutations
 
-    import hydra
+    from eeggraph.config.single import compose_single
 
-    from eeggraph.config.compose import hydra_errors, hydra_session, output_folder, plain, search_path
-    from eeggraph.config.overrides import with_quotes
-
-    overrides = [*search_path(arguments.config_dir), *with_quotes(arguments.overrides)]
-    with hydra_errors(overrides), hydra_session():
-        master = hydra.compose("train", overrides, return_hydra_config=True)
-        if master.hydra.sweeper.params:
-            raise UserError(
-                "This experiment is a sweep. Audit one of its jobs, by giving that job's overrides."
-            )
-        composed, folder = plain(master), output_folder(master, overrides, many=False)
+    run = compose_single(arguments.overrides, arguments.config_dir)
 
     from eeggraph.audit.auditing import audit, headline
     from eeggraph.config.schema import ExperimentConfig
 
-    config = ExperimentConfig.from_config(composed)
-    result = audit(config, folder, arguments.full, permutations, partial(print, flush=True))
+    config = ExperimentConfig.from_config(run.config)
+    result = audit(config, run.folder, arguments.full, permutations, partial(print, flush=True))
     for name, check in result["checks"].items():
         print(f"\n{name}: {check['status']}")
         for sentence in check["sentences"]:
             print(textwrap.fill(sentence, 100, initial_indent="  - ", subsequent_indent="    "))
-    print(f"\n{headline(result)}\nResults: {folder}")
+    print(f"\n{headline(result)}\nResults: {run.folder}")

@@ -106,8 +106,8 @@ def _as_text(report: Report) -> str:
 
 
 def _rows(report: Report) -> dict[str, list[str]]:
+    from eeggraph.core.words import some
     from eeggraph.datasets.checks.findings import by_reason
-    from eeggraph.datasets.sources import some
     from eeggraph.windows.quality import Quality
 
     rows: dict[str, list[str]] = {}

@@ -14,7 +14,7 @@ from hydra.errors import HydraException, MissingConfigException, OverrideParseEx
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from eeggraph.config.options import groups
+from eeggraph.config.options import GROUPS
 from eeggraph.config.overrides import quote, with_quotes
 from eeggraph.errors import UserError
 
@@ -112,9 +112,9 @@ def hydra_errors(overrides: Sequence[str], name: str = "train") -> Iterator[None
 
 def _known_keys(overrides: Sequence[str], name: str) -> list[str]:
     """The keys of the options that the overrides choose."""
-    from eeggraph.runs.folder import flatten
+    from eeggraph.runs.settings import flatten
 
-    chosen = [one for one in overrides if one.partition("=")[0] in groups() and "," not in one]
+    chosen = [one for one in overrides if one.partition("=")[0] in GROUPS and "," not in one]
     chosen += [one for one in overrides if one.startswith("hydra.searchpath=")]
     with suppress(HydraException, OmegaConfBaseException, UserError), hydra_session():
         return list(flatten(plain(hydra.compose(name, chosen))))
@@ -124,7 +124,7 @@ def _known_keys(overrides: Sequence[str], name: str) -> list[str]:
 def _reworded(message: str, overrides: Sequence[str], name: str) -> str:
     if unknown := re.match(r"Could not override '(.+?)'", message):
         key = unknown[1]
-        known = [*groups(), *_known_keys(overrides, name), "hydra.run.dir", "hydra.sweep.dir"]
+        known = [*GROUPS, *_known_keys(overrides, name), "hydra.run.dir", "hydra.sweep.dir"]
         close = difflib.get_close_matches(key, known, 1)
         return f"There is no key {key}. " + (
             f"Did you mean {close[0]}?" if close else "`eeggraph train --cfg job` shows all keys."

@@ -2,7 +2,7 @@
 
 from importlib.resources import files
 
-GROUPS = (
+GROUPS = (  # in the order of the data's path
     "dataset",
     "paradigm",
     "signal",
@@ -19,11 +19,6 @@ GROUPS = (
     "logger",
     "experiment",
 )
-
-
-def groups() -> list[str]:
-    """The names of the groups, in the order of the data's path."""
-    return [group for group in GROUPS if files("eeggraph.conf").joinpath(group).is_dir()]
 
 
 def options(group: str) -> dict[str, str]:

@@ -12,6 +12,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from filelock import FileLock, Timeout
+
+from eeggraph.errors import UserError
 
 # What a spreadsheet would run as a formula. A plain signed number is safe, and a
 # leading apostrophe is itself escaped so that reading can undo the escape.
@@ -31,6 +34,18 @@ def replacing(path: Path) -> Iterator[Path]:
         partial.unlink(missing_ok=True)
 
 
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """Be the only writer of a folder. The system frees the lock when its holder dies."""
+    path.mkdir(parents=True, exist_ok=True)
+    try:
+        lock = FileLock(path / ".lock").acquire(timeout=1)
+    except Timeout:
+        raise UserError(f"Another job is writing to {path}. Wait, or choose another folder.") from None
+    with lock:
+        yield
+
+
 def write_text(path: Path, text: str) -> None:
     """Write UTF-8, whatever the system's own encoding."""
     with replacing(path) as partial:
@@ -45,6 +60,20 @@ def write_json(path: Path, content: Any) -> None:
 def read_json(path: Path) -> Any:
     """Read what `write_json` wrote."""
     return json.loads(path.read_text(encoding="utf-8"))
+
+
+def read_versioned(path: Path, newest: int) -> dict[str, Any]:
+    """A JSON file whose `format` is at most `newest`. A newer or a damaged one is a UserError."""
+    try:
+        content = read_json(path)
+        newer = content["format"] > newest
+    except (ValueError, KeyError, TypeError) as error:
+        raise UserError(
+            f"{path} is damaged ({error}). Restore it from a copy, or run again elsewhere."
+        ) from error
+    if newer:
+        raise UserError(f"{path} has format {content['format']}, from a newer eeggraph. Upgrade to read it.")
+    return content
 
 
 def write_arrays(path: Path, **arrays: Any) -> None:

@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 
 from eeggraph.core.cache import Arrays, cached
+from eeggraph.core.words import some
 from eeggraph.datasets.checks.summary import label_by_events
 from eeggraph.datasets.recording import Recording
-from eeggraph.datasets.sources import Listing, choose_subjects, reader_digest, some
+from eeggraph.datasets.sources import Listing, choose_subjects, reader_digest
 from eeggraph.errors import UserError
 from eeggraph.io.eeg import Eeg
 from eeggraph.io.read import from_raw

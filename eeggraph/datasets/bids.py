@@ -6,19 +6,13 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
+from eeggraph.core.words import counted, some, tallied
 from eeggraph.datasets.classes import is_missing, label_key
 from eeggraph.datasets.participants import ENTITIES, Tables, subject_of
 from eeggraph.datasets.paths import Contents
-from eeggraph.datasets.sidecars import Events, SidecarFinder, entities_of
-from eeggraph.datasets.sources import (
-    Listing,
-    choose_subjects,
-    content_digest,
-    counted,
-    file_recording,
-    folder,
-    some,
-)
+from eeggraph.datasets.sidecar_search import SidecarFinder, entities_of
+from eeggraph.datasets.sidecars import Events
+from eeggraph.datasets.sources import Listing, choose_subjects, content_digest, file_recording, folder
 from eeggraph.errors import UserError
 from eeggraph.io.decoded import Options, as_texts
 from eeggraph.io.tables import column_key, read_table
@@ -158,7 +152,7 @@ def _check_event_column(label: Any, columns: list[str], paths: list[Path], finde
 
 def _report_other_events(all_events: list[Events], label: Any) -> None:
     if marks := Counter(span.label for events in all_events for span in events.breaks):
-        listed = some(f"{name} ({count:,})" for name, count in marks.most_common())
+        listed = tallied(marks)
         logger.info(f"These rows of events.tsv mark cuts or bad spans, and are no trials: {listed}.")
     if unlabelled := sum(events.unlabelled for events in all_events):
         logger.info(

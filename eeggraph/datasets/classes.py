@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-from eeggraph.datasets.sources import natural
+from eeggraph.core.words import natural
 from eeggraph.errors import UserError
 from eeggraph.io.decoded import as_texts
 from eeggraph.io.text import clean, fold

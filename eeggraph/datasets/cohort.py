@@ -11,10 +11,11 @@ from typing import Any
 import numpy as np
 
 from eeggraph.core.cache import Arrays, cached
+from eeggraph.core.words import counted
 from eeggraph.datasets.classes import is_missing
 from eeggraph.datasets.entries import Entries, Entry
 from eeggraph.datasets.labels import SUBJECT_COLUMNS
-from eeggraph.datasets.sources import Listing, content_digest, counted, reader_digest
+from eeggraph.datasets.sources import Listing, content_digest, reader_digest
 from eeggraph.errors import UserError
 from eeggraph.io.channels.names import is_standard, standard_name
 from eeggraph.io.decoded import Options

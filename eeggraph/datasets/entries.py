@@ -7,8 +7,8 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+from eeggraph.core.words import some
 from eeggraph.datasets.labels import Row
-from eeggraph.datasets.sources import some
 from eeggraph.errors import UserError
 from eeggraph.io.eeg import Span
 

@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from eeggraph.core.words import counted, natural, some, tallied
 from eeggraph.datasets.checks.findings import Findings
 from eeggraph.datasets.checks.summary import summarise_all
 from eeggraph.datasets.classes import is_missing, label_key, renamer, usual_spellings
 from eeggraph.datasets.recording import Recording, labels_of
 from eeggraph.datasets.settings import DatasetSettings
-from eeggraph.datasets.sources import counted, natural, some
 from eeggraph.io.eeg import Span
 
 SAME_TIME = 0.01  # s; one sample at the lowest usual rates, and less than one frame of a screen
@@ -39,7 +39,7 @@ def tidy_labels(recordings: list[Recording], settings: DatasetSettings, found: F
     missing = {label for label in spelling.values() if is_missing(label) and not (label and label in named)}
     labelled = _keep(recordings, lambda label, _: label not in missing)
     if lost := Counter(s.label or "''" for r in recordings for s in r.spans if s.label in missing):
-        found.warnings.append(f"Left out the trials whose label is a missing value: {_listed(lost)}.")
+        found.warnings.append(f"Left out the trials whose label is a missing value: {tallied(lost)}.")
     kept = {recording.name for recording in labelled}
     for recording in (r for r in recordings if r.name not in kept):
         spelt = some(sorted(recording.labels))
@@ -119,11 +119,11 @@ def without_repeats(recordings: list[Recording], found: Findings) -> list[Record
         single.append(replace(recording, spans=spans))
     if repeats:
         found.notes.append(
-            f"Dropped duplicate cues, which repeat another at the same time: {_listed(repeats)}."
+            f"Dropped duplicate cues, which repeat another at the same time: {tallied(repeats)}."
         )
     if clashes:
         found.warnings.append(
-            f"Cues of two classes fall at the same time, so one signal has both labels: {_listed(clashes)}. "
+            f"Cues of two classes fall at the same time, so one signal has both labels: {tallied(clashes)}. "
             "Choose among them with dataset.classes, or merge them with dataset.rename."
         )
     return single
@@ -170,8 +170,4 @@ def _report_narrowing(key: str, before: list[Recording], after: list[Recording],
             "subject": len({r.subject for r in before} - {r.subject for r in after}),
         }
         said = ", ".join(counted(number, thing) for thing, number in amounts.items() if number)
-        found.notes.append(f"dataset.{key} leaves out {said}: {_listed(lost)}.")
-
-
-def _listed(counts: Counter[str]) -> str:
-    return some(f"{name} ({count:,})" for name, count in counts.most_common())
+        found.notes.append(f"dataset.{key} leaves out {said}: {tallied(lost)}.")

@@ -5,11 +5,12 @@ import re
 from collections import Counter, defaultdict
 from pathlib import Path
 
+from eeggraph.core.words import counted, natural, some
 from eeggraph.datasets.classes import label_key
 from eeggraph.datasets.entries import Entries, Entry
 from eeggraph.datasets.metadata import part_named, path_metadata
 from eeggraph.datasets.paths import SIGNAL_SUFFIXES, Contents, stem_of
-from eeggraph.datasets.sources import Listing, counted, natural, some
+from eeggraph.datasets.sources import Listing
 from eeggraph.io.read import suffix_of
 
 logger = logging.getLogger(__name__)

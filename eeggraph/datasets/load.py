@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from eeggraph.core.components import build
+from eeggraph.core.words import some
 from eeggraph.datasets import labelling
 from eeggraph.datasets.checks import channels, problems
 from eeggraph.datasets.checks.findings import Findings, by_reason, left_out_lines
@@ -15,7 +16,7 @@ from eeggraph.datasets.classes import class_order, may_be_missing
 from eeggraph.datasets.metadata import standard_metadata
 from eeggraph.datasets.recording import Dataset, Recording, labels_of
 from eeggraph.datasets.settings import DatasetSettings, Names
-from eeggraph.datasets.sources import Listing, choose_subjects, some
+from eeggraph.datasets.sources import Listing, choose_subjects
 from eeggraph.errors import UserError
 
 logger = logging.getLogger(__name__)

@@ -5,6 +5,7 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
+from eeggraph.core.words import natural, some
 from eeggraph.datasets.classes import label_key
 from eeggraph.datasets.entries import Entries, Entry, describe
 from eeggraph.datasets.labels import Row
@@ -17,7 +18,7 @@ from eeggraph.datasets.paths import (
     subjects_in_path,
     subjects_named,
 )
-from eeggraph.datasets.sources import Listing, choose_subjects, natural, some
+from eeggraph.datasets.sources import Listing, choose_subjects
 from eeggraph.errors import UserError
 from eeggraph.io.read import suffix_of
 

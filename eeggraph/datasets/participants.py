@@ -4,7 +4,7 @@ import re
 from functools import cache
 from pathlib import Path
 
-from eeggraph.datasets.sidecars import entities_of
+from eeggraph.datasets.sidecar_search import entities_of
 from eeggraph.datasets.sources import subject_key
 from eeggraph.errors import UserError
 from eeggraph.io.tables import read_table
@@ -74,11 +74,8 @@ class Tables:
 def _rows(path: Path, key: str) -> list[Facts]:
     if not path.is_file() or not path.stat().st_size:
         return []
-    columns = read_table(
-        path, [key], aliases={"session_id": ["session"]} if key == "session_id" else {}
-    ).columns
-    rows = [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
-    return [row for row in rows if row[key]]
+    aliases = {"session_id": ["session"]} if key == "session_id" else {}
+    return [row for row in read_table(path, [key], aliases=aliases).rows() if row[key]]
 
 
 def _is(row: Facts, column: str, name: str) -> bool:

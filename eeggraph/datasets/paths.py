@@ -6,8 +6,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from eeggraph.core.words import some
 from eeggraph.datasets.labels import names_files, names_subjects
-from eeggraph.datasets.sources import matching_subjects, some, walk
+from eeggraph.datasets.sources import matching_subjects, walk
 from eeggraph.errors import UserError
 from eeggraph.io.channels.names import is_standard, standard_name
 from eeggraph.io.read import SUFFIXES, companions, is_recording, suffix_of

@@ -6,10 +6,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from eeggraph.core.words import some
 from eeggraph.datasets.checks.summary import label_by_events
 from eeggraph.datasets.classes import label_key, renamer
 from eeggraph.datasets.recording import Recording
-from eeggraph.datasets.sources import Listing, choose_subjects, file_recording, folder, some, walk
+from eeggraph.datasets.sources import Listing, choose_subjects, file_recording, folder, walk
 from eeggraph.errors import UserError
 from eeggraph.io.decoded import Options
 from eeggraph.io.eeg import Span

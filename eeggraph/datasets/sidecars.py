@@ -1,34 +1,27 @@
 """The files that BIDS keeps beside a recording, and what they change in how it is read."""
 
 import json
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from eeggraph.core.words import some
 from eeggraph.datasets.classes import label_key
-from eeggraph.datasets.sources import some
 from eeggraph.errors import UserError
-from eeggraph.io.channels.names import is_standard, standard_name
+from eeggraph.io.channels.names import is_standard, name_key, standard_name
 from eeggraph.io.channels.positions import table_points
 from eeggraph.io.decoded import Decoded, Options, microvolts_in
 from eeggraph.io.eeg import Eeg, Span
 from eeggraph.io.marks import is_break
-from eeggraph.io.read import UnreadableError, read_file, reading, suffix_of
+from eeggraph.io.read import UnreadableError, read_file, reading
 from eeggraph.io.tables import read_table
 from eeggraph.io.text import read_text
 
-_KINDS = ("channels.tsv", "events.tsv", "electrodes.tsv", "coordsystem.json", "eeg.json")
 # The columns in which converters put an event's name.
 _NAME_COLUMNS = ("trial_type", "value", "type", "event_type", "eventtype", "description", "annotation")
 _NOSE_ON_X = ("CTF", "EEGLAB", "EEGLAB-HJ", "4DBti", "KitYokogawa")
-
-
-def entities_of(path: Path) -> dict[str, str]:
-    """sub-01_task-rest_eeg.edf gives {"sub": "01", "task": "rest"}."""
-    return dict(part.split("-", 1) for part in path.name.split("_")[:-1] if "-" in part)
 
 
 @dataclass(frozen=True)
@@ -95,8 +88,7 @@ class Sidecars:
     def _channels(self) -> list[dict[str, str]]:
         if "channels.tsv" not in self.files:
             return []
-        columns = read_table(self.files["channels.tsv"], ["name"]).columns
-        return [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
+        return read_table(self.files["channels.tsv"], ["name"]).rows()
 
     def _json(self, kind: str) -> dict[str, Any]:
         if kind not in self.files:
@@ -137,50 +129,14 @@ class Sidecars:
             decoded.positions = decoded.positions[:, [1, 0, 2]] * [-1, 1, 1]
 
 
-class SidecarFinder:
-    """Finds sidecars by the inheritance principle of BIDS, and lists each folder only once."""
-
-    def __init__(self, root: Path) -> None:
-        self._root = root
-        self._listed: dict[Path, list[Path]] = {}
-
-    def of(self, path: Path, column: str | None = None, classes: Sequence[str] = ()) -> Sidecars:
-        """The sidecars of the recording at `path`. `column` and `classes` are those of `Sidecars`."""
-        files = {kind: file for kind in _KINDS if (file := self._nearest(path, kind))}
-        return Sidecars(files, column, tuple(filter(is_break, classes)), suffix_of(path) == ".set")
-
-    def _nearest(self, path: Path, kind: str) -> Path | None:
-        """The nearest file of this kind with no entity but the recording's."""
-        entities = entities_of(path).items()
-        for parent in path.parents:
-            if parent not in self._listed:
-                files = sorted(file for file in parent.glob("[!.]*") if _kind(file) in _KINDS)
-                self._listed[parent] = [file for file in files if not file.exists() or file.stat().st_size]
-            fitting = [
-                file
-                for file in self._listed[parent]
-                if _kind(file) == kind
-                and all(entity in entities or entity[0] == "space" for entity in entities_of(file).items())
-            ]
-            if fitting:
-                return max(fitting, key=lambda file: len(file.name))
-            if parent == self._root or parent.name == "derivatives":
-                break
-        return None
-
-
-def _kind(file: Path) -> str:
-    return file.name.rpartition("_")[2].lower()
-
-
 def _is_eeg(row: dict[str, str]) -> bool:
     return row.get("type", "").upper() in ("EEG", "")
 
 
 def _match_channels(rows: list[dict[str, str]], decoded: Decoded) -> dict[int, dict[str, str]]:
     """The row of channels.tsv for each of the file's channels: by name, or else by order, which renames."""
-    own = [standard_name(name).casefold() for name in decoded.names]
-    listed = [standard_name(row["name"]).casefold() for row in rows]
+    own = [name_key(name) for name in decoded.names]
+    listed = [name_key(row["name"]) for row in rows]
     by_name = {
         own.index(name): row for name, row in reversed([*zip(listed, rows, strict=True)]) if name in own
     }

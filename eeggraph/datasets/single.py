@@ -7,7 +7,7 @@ from eeggraph.datasets.bids import RECORDING_NAME, find_recordings
 from eeggraph.datasets.checks.findings import left_out_lines
 from eeggraph.datasets.detect import is_bids, is_label_table
 from eeggraph.datasets.paths import Contents, likely_recordings
-from eeggraph.datasets.sidecars import SidecarFinder
+from eeggraph.datasets.sidecar_search import SidecarFinder
 from eeggraph.errors import UserError
 from eeggraph.io.decoded import Options
 from eeggraph.io.eeg import Eeg

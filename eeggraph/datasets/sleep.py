@@ -10,8 +10,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from eeggraph.core.words import some
 from eeggraph.datasets.pairs import read_as_pairs
-from eeggraph.datasets.sources import Listing, choose_subjects, file_recording, folder, some, walk
+from eeggraph.datasets.sources import Listing, choose_subjects, file_recording, folder, walk
 from eeggraph.errors import UserError
 from eeggraph.io.decoded import Options, as_texts, positive
 from eeggraph.io.edf import read_annotations, start_time

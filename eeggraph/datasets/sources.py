@@ -13,6 +13,7 @@ import numpy as np
 
 from eeggraph.core.cache import cached
 from eeggraph.core.storage import digest, file_digest
+from eeggraph.core.words import natural, some
 from eeggraph.datasets.recording import Recording
 from eeggraph.errors import UserError
 from eeggraph.io.decoded import MAX_VALUES, Options, as_texts
@@ -60,22 +61,6 @@ def walk(root: Path) -> list[Path]:
         folders[:] = sorted(name for name in {*folders} - {*names} if not name.startswith((".", "__MACOSX")))
         found += [Path(parent, name) for name in names if not name.startswith((".", "~$"))]
     return sorted(found)
-
-
-def some(names: Iterable[str], limit: int = 8) -> str:
-    """The first few names, and how many more there are."""
-    names = list(names)
-    return ", ".join(names[:limit]) + (f" and {len(names) - limit} more" if len(names) > limit else "")
-
-
-def counted(number: int, thing: str) -> str:
-    """As in "1 trial" and "1,200 trials"."""
-    return f"{number:,} {thing}{'s' * (number != 1)}"
-
-
-def natural(text: str) -> list[Any]:
-    """A sort key under which S2 comes before S10."""
-    return [[int(part) if i % 2 else part for i, part in enumerate(re.split(r"(\d{1,18})", text))], text]
 
 
 def choose_subjects(wanted: Any, available: Iterable[str], missing_ok: bool = False) -> set[str]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from eeggraph.core.words import counted
 from eeggraph.evaluation.confounds import WINDOW_LENGTH, Association, associations
 from eeggraph.evaluation.design import KEYS, Design, numbered, with_facts
 from eeggraph.evaluation.leakage import Verdict, judge, on_both_sides
@@ -51,7 +52,7 @@ class SplitPlan:
         if self.spare:
             log.info(
                 "So that all folds learn from the same number of each class, a fold leaves up to "
-                f"{self.spare} {self.split.unit}{'s' * (self.spare > 1)} unused."
+                f"{counted(self.spare, self.split.unit)} unused."
             )
 
     def predictions(

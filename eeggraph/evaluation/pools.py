@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from eeggraph.core.words import some
 from eeggraph.errors import UserError
 from eeggraph.evaluation.design import Design
 from eeggraph.evaluation.splits import BETWEEN_SUBJECTS, PARTS, SplitSettings
@@ -33,8 +34,7 @@ def pools(
 
     def left_out(names: pd.Series, why: str) -> None:
         if found := list(names.unique()):
-            shown = ", ".join(found[:10]) + (" and more" if len(found) > 10 else "")
-            warn(f"split={unit} leaves out {why} ({len(found)}): {shown}.")
+            warn(f"split={unit} leaves out {why} ({len(found)}): {some(found, 10)}.")
 
     usable = pd.Series(True, table.index)
     if column := _NEEDED_COLUMN.get(unit):

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from eeggraph.datasets.sources import counted
+from eeggraph.core.words import counted
 from eeggraph.evaluation.decisions import combine_windows
 from eeggraph.evaluation.design import KEYS, numbered
 from eeggraph.evaluation.outcomes import Outcomes

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from eeggraph.datasets.sources import natural
+from eeggraph.core.words import natural
 from eeggraph.evaluation.predictions import Predictions
 from eeggraph.evaluation.scores import Scores, score
 

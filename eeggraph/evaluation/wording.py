@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from eeggraph.datasets.sources import counted
+from eeggraph.core.words import counted
 from eeggraph.evaluation.intervals import Estimate
 from eeggraph.evaluation.metrics import metric_name
 from eeggraph.evaluation.scores import Scores

@@ -4,9 +4,9 @@ import logging
 from collections.abc import Callable
 from functools import partial
 
+from eeggraph.core.words import some
 from eeggraph.datasets.load import open_dataset
 from eeggraph.datasets.recording import Dataset
-from eeggraph.datasets.sources import some
 from eeggraph.errors import UserError
 from eeggraph.evaluation.splits import SplitSettings, check_subject_count
 from eeggraph.signal.channel_choice import check_repairable

@@ -7,7 +7,7 @@ from typing import Any
 
 from eeggraph import __version__
 from eeggraph.config.single import SingleRun
-from eeggraph.core.storage import write_csv, write_json
+from eeggraph.core.storage import locked, write_csv, write_json
 from eeggraph.datasets.settings import DatasetSettings
 from eeggraph.errors import UserError
 from eeggraph.evaluation.design import KEYS
@@ -20,7 +20,7 @@ from eeggraph.inference.external import Evaluation, score_dataset
 from eeggraph.inference.model import Model
 from eeggraph.inference.provenance import provenance_of, run_around
 from eeggraph.report.evaluation import FORMAT, evaluation_page, stored_evaluation
-from eeggraph.runs.folder import RunFolder, locked
+from eeggraph.runs.folder import RunFolder
 
 log = logging.getLogger(__name__)
 

@@ -15,9 +15,10 @@ from eeggraph.config.schema import ExperimentConfig
 from eeggraph.core.storage import replacing, write_arrays, write_csv, write_text
 from eeggraph.errors import UserError
 from eeggraph.experiment.data import prepare
-from eeggraph.graphs.base import Graph, Layout
+from eeggraph.graphs.base import Graph
 from eeggraph.graphs.building import build_graph
 from eeggraph.graphs.fixed import Pcc, Pooled
+from eeggraph.graphs.layout import Layout
 from eeggraph.graphs.learned import Correlation
 from eeggraph.models.edges import SHARED_KEYS
 from eeggraph.report.figures.scalp import draw_graph

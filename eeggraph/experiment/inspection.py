@@ -8,12 +8,12 @@ from typing import Any
 
 from eeggraph.config.compose import compose
 from eeggraph.config.schema import ExperimentConfig
+from eeggraph.core.words import natural
 from eeggraph.datasets.checks.channels import DROPPED_NOTE
 from eeggraph.datasets.checks.findings import Findings, by_reason
 from eeggraph.datasets.detect import find_labels, kind_of
 from eeggraph.datasets.load import survey
 from eeggraph.datasets.recording import Dataset
-from eeggraph.datasets.sources import natural
 from eeggraph.experiment.advice import Advice, advise, cue_gap
 from eeggraph.experiment.data import setting_problems, survey_quality
 from eeggraph.windows.settings import DataSettings

@@ -22,11 +22,11 @@ from eeggraph.config import hydra_private
 from eeggraph.config.compose import hydra_errors, plain, unresolved
 from eeggraph.config.overrides import quote
 from eeggraph.core.parallel import cores
-from eeggraph.core.storage import digest, write_json, write_text
+from eeggraph.core.storage import digest, locked, read_versioned, write_json, write_text
 from eeggraph.errors import UserError
 from eeggraph.experiment.job import SweepJob
 from eeggraph.experiment.terminal import brief_scores, say
-from eeggraph.runs.folder import ELSEWHERE, FORMAT, RunFolder, locked, read_versioned
+from eeggraph.runs.folder import ELSEWHERE, FORMAT, RunFolder
 
 _LARGEST_ARRAY = 1000  # SLURM's default limit
 

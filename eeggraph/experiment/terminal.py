@@ -7,7 +7,7 @@ from typing import Any
 from rich.console import Console
 from rich.text import Text
 
-from eeggraph.datasets.sources import counted
+from eeggraph.core.words import counted
 from eeggraph.evaluation.metrics import metric_name
 from eeggraph.evaluation.scores import Scores
 from eeggraph.evaluation.wording import chance_sentence, classes_sentence, with_interval

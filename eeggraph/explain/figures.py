@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from eeggraph.graphs.base import Layout
+from eeggraph.graphs.layout import Layout
 from eeggraph.report.figures.canvas import GREY, colour
 from eeggraph.report.figures.scalp import draw_graph, draw_values
 

@@ -16,6 +16,8 @@ from eeggraph.report.stored_sections import table_block
 
 @dataclass
 class Page:
+    """Each step of an explanation adds to it."""
+
     run: Reopened
     sample: Sample
     arrays: dict[str, Any] = field(default_factory=dict)

@@ -64,15 +64,14 @@ def add_graphs(page: Page) -> None:
 
 
 def add_layers(page: Page) -> None:
+    """Figs. 5 to 8: embeddings, gated iterations, pooling and attention."""
     values = page.sample.values
     if "embedding" in values:
         caption = "Node embeddings' first principal component (Fig. 5): likeness, not activity."
         page.heads("embedding", caption, page.keep("embedding"), "standard deviations")
     if "information" in values:
-        cells, steps = (
-            page.keep("information"),
-            [str(1 + step) for step in range(values["information"].shape[1])],
-        )
+        cells = page.keep("information")
+        steps = [str(1 + step) for step in range(values["information"].shape[1])]
         caption = "Information gathered: the distance from a node's state to its message (Fig. 6)."
         page.figure("information", caption, lambda: figures.bars(cells, steps, "iteration", "mean distance"))
         page.table(
@@ -101,6 +100,7 @@ def add_layers(page: Page) -> None:
 
 
 def add_masking(page: Page) -> None:
+    """Fig. 9 without retraining, for features that can be masked."""
     if "masked_outputs" not in page.sample.values:
         return
     run, table = page.run, page.sample.table

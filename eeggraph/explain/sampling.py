@@ -11,6 +11,7 @@ import torch
 from torch import Tensor
 
 from eeggraph.audit.probes import evenly
+from eeggraph.core.cache import Arrays
 from eeggraph.core.parallel import each
 from eeggraph.core.progress import FoldProgress
 from eeggraph.evaluation.splits import Fold
@@ -24,8 +25,6 @@ _STAND_INS, _BATCH = 64, 128  # windows, or fewer if their signal would pass _HE
 _HELD_VALUES = 2**24
 _FEWEST, _MOST, _MACS = 400, 2000, 1e12  # windows by default, and the work that decides between them
 _WINDOWS_A_FOLD, _FEWEST_FOLDS = 50, 10
-
-Arrays = dict[str, np.ndarray]
 
 
 @dataclass(frozen=True)

@@ -15,8 +15,8 @@ from eeggraph.explain.statistics import FALSE_DISCOVERIES, adjusted, agreement, 
 from eeggraph.report.figures import images
 from eeggraph.report.page import write_report
 from eeggraph.report.stored_sections import table_block, write_section
-from eeggraph.runs.folder import UNIMPORTANT
 from eeggraph.runs.gather import Run, differences, find_runs
+from eeggraph.runs.settings import UNIMPORTANT
 
 _MASK = "features.mask"
 _REPLICATES = ("seed", "dataset.subjects", "split.only")

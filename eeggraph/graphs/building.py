@@ -13,8 +13,9 @@ from eeggraph.core import components
 from eeggraph.core.components import Config
 from eeggraph.errors import UserError
 from eeggraph.features import checks
-from eeggraph.graphs.base import Graph, Layout, TrainingPart
+from eeggraph.graphs.base import Graph, TrainingPart
 from eeggraph.graphs.fixed import Fixed, Pooled
+from eeggraph.graphs.layout import Layout
 from eeggraph.graphs.sparsifiers import Sparsifier
 
 log = logging.getLogger(__name__)

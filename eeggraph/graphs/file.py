@@ -6,9 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from eeggraph.errors import UserError
-from eeggraph.graphs.base import Layout, TrainingPart
+from eeggraph.graphs.base import TrainingPart
 from eeggraph.graphs.fixed import Fixed
+from eeggraph.graphs.layout import Layout
 from eeggraph.io.channels.names import standard_name
+from eeggraph.io.tables import MAX_BYTES
+from eeggraph.io.text import read_text
 
 _FORM = (
     "Give graph.path a CSV with channel names in its first row and first column, and a number in each cell."
@@ -39,11 +42,11 @@ class FromFile(Fixed):
 
     def _rows(self) -> list[list[str]]:
         try:
-            lines = self.path.read_text(encoding="utf-8-sig").splitlines()
+            lines = read_text(self.path, None, MAX_BYTES)[0].splitlines()
             delimiter = max(",;\t", key="".join(lines[:1]).count)
             rows = [row for row in csv.reader(lines, delimiter=delimiter) if any(row)]
-        except (OSError, UnicodeError, csv.Error) as error:
-            raise UserError(f"Cannot read {self.path}: {error}. {_FORM}") from error
+        except (OSError, UserError, csv.Error) as error:
+            raise UserError(f"Cannot read {self.path}: {str(error).rstrip('.')}. {_FORM}") from error
         widths = {len(row) for row in rows[1:]}
         if len(widths) != 1 or widths.pop() - len(rows[0]) not in (0, 1):
             raise UserError(f"{self.path} is not a table with rows of one length. {_FORM}")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from eeggraph.datasets.sources import some
+from eeggraph.core.words import some
 from eeggraph.io.channels.caps import is_in_bank, is_lettered
 from eeggraph.io.channels.names import is_standard, standard_positions
 from eeggraph.io.eeg import Eeg

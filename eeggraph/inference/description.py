@@ -7,9 +7,8 @@ import re
 from pathlib import Path
 from typing import Any
 
-from eeggraph.core.storage import digest, file_digest, write_json
+from eeggraph.core.storage import digest, file_digest, read_versioned, write_json
 from eeggraph.errors import UserError
-from eeggraph.runs.folder import read_versioned
 
 FORMAT = 2  # 1 is read too: each key that it lacks means what the first release did
 NETWORK_GROUPS = ("features", "graph", "edges", "model")  # those of a configuration that a model keeps

@@ -6,7 +6,7 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from eeggraph.inference.intake import Arrays
+from eeggraph.core.cache import Arrays
 from eeggraph.models.network import Network
 
 

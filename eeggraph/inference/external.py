@@ -9,18 +9,18 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from eeggraph.core.words import counted, natural, some
 from eeggraph.datasets.checks.findings import by_reason, left_out_lines
 from eeggraph.datasets.load import open_dataset
 from eeggraph.datasets.recording import Dataset, Recording
 from eeggraph.datasets.settings import DatasetSettings
-from eeggraph.datasets.sources import counted, natural, some
 from eeggraph.errors import UserError
 from eeggraph.evaluation.design import Design, with_facts
 from eeggraph.evaluation.predictions import Predictions
 from eeggraph.inference.caps import without_channels
 from eeggraph.inference.model import Answer, Model
 from eeggraph.inference.provenance import Overlap, Provenance, overlap_with
-from eeggraph.io.channels.names import standard_name
+from eeggraph.io.channels.names import name_key
 from eeggraph.io.eeg import Eeg
 from eeggraph.windows.assessment import assess
 
@@ -144,7 +144,7 @@ def _answers(
 
 
 def _without(eeg: Eeg, unwanted: Sequence[str]) -> Eeg:
-    keys = {standard_name(name).casefold() for name in unwanted}
+    keys = {name_key(name) for name in unwanted}
     return without_channels(
         eeg, {name: "in dataset.drop_channels" for name in eeg.channels if name.casefold() in keys}
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from eeggraph.datasets.sources import some
+from eeggraph.core.words import some
 from eeggraph.errors import UserError
 from eeggraph.inference.caps import Cap, degrees_between, without_channels
 from eeggraph.io.channels.names import standard_name

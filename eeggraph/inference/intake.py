@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from eeggraph.core.cache import Arrays
 from eeggraph.core.components import Config
+from eeggraph.core.words import natural, some
 from eeggraph.datasets.recording import Recording
-from eeggraph.datasets.sources import natural, some
 from eeggraph.errors import UserError
 from eeggraph.features.checks import NAMED_BANDS
 from eeggraph.features.extraction import extract, window_values
@@ -21,7 +22,6 @@ from eeggraph.signal.windowed import CHUNK_VALUES, Windowed
 
 log = logging.getLogger(__name__)
 
-Arrays = dict[str, np.ndarray]
 _MOST_WINDOWS = 256  # in one batch of inputs
 _EXAMPLE_SEGMENTS = 8
 
@@ -86,12 +86,13 @@ class Intake:
         """The windows that training would cut from a labelled recording. There may be none."""
         return self._cut(eeg, recording.spans, recording.cued)
 
-    def inputs(self, windowed: Windowed) -> Iterator[Arrays]:
-        """The network's inputs by name, in batches of the windows in order."""
+    def inputs(self, windowed: Windowed, rows: np.ndarray | None = None) -> Iterator[Arrays]:
+        """The network's inputs by name, in batches: of all windows in order, or of those in `rows`."""
         values = len(windowed.data) * max(self.settings.segment_samples, len(windowed.data))
         size = max(1, min(_MOST_WINDOWS, CHUNK_VALUES // values))
-        for first in range(0, len(windowed.onsets), size):
-            which = slice(first, first + size)
+        rows = np.arange(len(windowed.onsets)) if rows is None else rows
+        for first in range(0, len(rows), size):
+            which = rows[first : first + size]
             yield {
                 name: window_values(one, windowed, self.steps, which) for name, one in self.functions.items()
             }

@@ -13,9 +13,10 @@ import safetensors.numpy
 import safetensors.torch
 import torch
 
-from eeggraph.datasets.sources import choose_subjects, some
+from eeggraph.core.words import some
+from eeggraph.datasets.sources import choose_subjects
 from eeggraph.errors import UserError
-from eeggraph.graphs.base import Layout
+from eeggraph.graphs.layout import Layout
 from eeggraph.inference.calibration import LIMITS
 from eeggraph.inference.caps import Cap
 from eeggraph.inference.description import checked_file, damaged, model_folder, read_description

@@ -8,15 +8,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from eeggraph.core.cache import Arrays
+from eeggraph.core.words import some
 from eeggraph.datasets.checks.summary import PLAUSIBLE_MICROVOLTS, summarise
 from eeggraph.datasets.recording import Recording
-from eeggraph.datasets.sources import some
 from eeggraph.errors import UserError
 from eeggraph.evaluation.decisions import output_columns
 from eeggraph.inference.caps import Cap
 from eeggraph.inference.ensemble import Ensemble
 from eeggraph.inference.filling import Filled, fill_in
-from eeggraph.inference.intake import Arrays, Intake
+from eeggraph.inference.intake import Intake
 from eeggraph.inference.novelty import why_unusual, window_distances
 from eeggraph.inference.seen import SeenSignals
 from eeggraph.io.channels.names import standard_name

@@ -14,9 +14,9 @@ import torch
 from torch import Tensor, nn
 
 from eeggraph import __version__
+from eeggraph.core.cache import Arrays
 from eeggraph.errors import UserError
 from eeggraph.inference.folding import folded
-from eeggraph.inference.intake import Arrays
 from eeggraph.inference.model import Model
 
 try:

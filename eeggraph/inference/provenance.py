@@ -9,10 +9,10 @@ from pathlib import Path
 import pandas as pd
 
 from eeggraph.core.storage import read_csv
+from eeggraph.core.words import some
 from eeggraph.datasets.load import survey
 from eeggraph.datasets.recording import Dataset
 from eeggraph.datasets.settings import DatasetSettings
-from eeggraph.datasets.sources import some
 from eeggraph.errors import UserError
 from eeggraph.inference.description import model_folder
 from eeggraph.inference.model import Model

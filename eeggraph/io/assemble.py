@@ -3,7 +3,7 @@
 import numpy as np
 
 from eeggraph.errors import UserError
-from eeggraph.io.channels.names import standard_name
+from eeggraph.io.channels.names import name_key, standard_name
 from eeggraph.io.channels.positions import is_placed, locate
 from eeggraph.io.channels.reference import settle_reference
 from eeggraph.io.channels.select import choose
@@ -25,7 +25,7 @@ def assemble(decoded: Decoded, options: Options) -> Eeg:
     data, sfreq = _signal(decoded, rows, options)
     notes = [*decoded.notes, *choice.notes, *_idle_settings(decoded, sfreq, options)]
 
-    unwanted = {standard_name(name).casefold() for name in options.drop_channels}
+    unwanted = {name_key(name) for name in options.drop_channels}
     faults = find_faults(data, sfreq, names, [row for row, n in enumerate(names) if n.casefold() in unwanted])
     if len(faults.empty) == len(names):
         raise UserError("it holds only NaN or infinite values. Export it again.")

@@ -47,10 +47,3 @@ class Eeg:
         """The recording with an electrode under its stored name, such as Fp1-A1, where that is `wanted`."""
         pairs = {name: f"{name}-{ear}" for name, ear in self.against.items() if f"{name}-{ear}" in wanted}
         return replace(self, channels=tuple(pairs.get(name, name) for name in self.channels))
-
-    def epoch_of(self, onset: float) -> Epoch | None:
-        """The epoch whose cue is at `onset` seconds, or else the one that holds that time."""
-        half_sample = 0.5 / self.sfreq
-        cued = (epoch for epoch in self.epochs if abs(epoch.cue - onset) < half_sample)
-        holding = (epoch for epoch in self.epochs if epoch.start <= onset + half_sample < epoch.stop)
-        return next(cued, None) or next(holding, None)

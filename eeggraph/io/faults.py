@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from eeggraph.core.words import some
 from eeggraph.io.decoded import ZERO_MICROVOLTS
 from eeggraph.io.marks import Break
 from eeggraph.io.triggers import true_runs
@@ -147,4 +148,4 @@ def _mask(runs: np.ndarray, length: int) -> np.ndarray:
 
 
 def _listed(names: Sequence[str], rows: list[int]) -> str:
-    return ", ".join(names[row] for row in rows[:4]) + (f" and {len(rows) - 4} more" if rows[4:] else "")
+    return some((names[row] for row in rows), 4)

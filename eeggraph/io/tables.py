@@ -42,6 +42,11 @@ class Table:
     units: dict[str, str]  # from "onset (ms)" or a row of units
     decimal: str | None
 
+    def rows(self) -> list[dict[str, str]]:
+        """Each row's cells, by column."""
+        by_row = zip(*self.columns.values(), strict=True)
+        return [dict(zip(self.columns, cells, strict=True)) for cells in by_row]
+
     def numbers(self, column: str, alike: Sequence[str] = ()) -> np.ndarray:
         """NaN where missing. The `alike` columns help to tell the decimal mark."""
         cells = [cell for name in {column, *alike} for cell in self.columns.get(name, ())]

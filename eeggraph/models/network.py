@@ -9,8 +9,8 @@ from torch import Tensor, nn
 
 from eeggraph.core.components import Config, build
 from eeggraph.errors import UserError
-from eeggraph.graphs.base import Layout
 from eeggraph.graphs.building import build_graph
+from eeggraph.graphs.layout import Layout
 from eeggraph.models.edges import Edges
 from eeggraph.models.embeds import FittedEmbed
 from eeggraph.models.examples import Examples

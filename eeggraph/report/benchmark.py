@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from eeggraph.datasets.sources import counted
+from eeggraph.core.words import counted, listed
 from eeggraph.evaluation.cohorts import Combined, combine
 from eeggraph.evaluation.paired import Comparison, compare, holm
 from eeggraph.report.blocks import Block, Cell, Number, Row, Section, Table, number, picture
 from eeggraph.report.comparisons import SIGNIFICANT, difference, p_value
 from eeggraph.report.grid import Yardstick, grid
-from eeggraph.report.names import Names, listed
+from eeggraph.report.names import Names
 from eeggraph.runs.gather import Run
 
 

@@ -6,12 +6,12 @@ from itertools import combinations
 
 import numpy as np
 
-from eeggraph.datasets.sources import counted
+from eeggraph.core.words import counted, listed
 from eeggraph.evaluation.metrics import LOWER_IS_BETTER, metric_name
 from eeggraph.evaluation.paired import Comparison, compare, holm
 from eeggraph.report.blocks import Cell, Number, Row, Table, number
 from eeggraph.report.levels import shown_levels, table_levels
-from eeggraph.report.names import FEW, Names, listed
+from eeggraph.report.names import FEW, Names
 from eeggraph.report.scores import finished, interval_note, title
 from eeggraph.runs.gather import Run
 
@@ -105,9 +105,9 @@ def paired_table(
         for (run, other), tested in tests[metric].items()
     ]
     note = (
-        f"Each difference is the run's score by {level} minus that of the other. The tests are two-sided, and "
-        "Holm's correction covers all tests of one score. Detectable is the smallest true difference that "
-        f"the uncorrected test would find four times in five. {interval_note(runs)}"
+        f"Each difference is the run's score by {level} minus that of the other. The tests are two-sided, "
+        "and Holm's correction covers all tests of one score. Detectable is the smallest true difference "
+        f"that the uncorrected test would find four times in five. {interval_note(runs)}"
     )
     sheet = _side_by_side(named, pairs, tests, note)
     if others := listed(map(metric_name, metrics[len(shown) :])):
@@ -117,7 +117,7 @@ def paired_table(
 
 
 def paired_finding(named: Names) -> str:
-    """What the tests of the main score show. Empty unless there are some, all of one score and none leaking."""
+    """What the tests of the main score show. Empty if any run leaks, or their main scores differ."""
     pairs = default_pairs(finished(named))
     kinds = {(run.summary.main_metric, run.summary.main_level) for pair in pairs for run in pair}
     if len(kinds) != 1 or any(run.leak for run, _ in pairs):

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from eeggraph.core.storage import read_json
-from eeggraph.datasets.sources import counted
+from eeggraph.core.storage import read_json, read_versioned
+from eeggraph.core.words import counted
 from eeggraph.evaluation.intervals import Estimate
 from eeggraph.evaluation.reliability import Reliability
 from eeggraph.evaluation.scores import Scores
@@ -17,7 +17,6 @@ from eeggraph.report.blocks import Block, Cell, Number, Picture, Row, Section, T
 from eeggraph.report.levels import distinct_levels
 from eeggraph.report.scores import title
 from eeggraph.report.writing import Page
-from eeggraph.runs.folder import read_versioned
 
 Metrics = Mapping[str, Any]
 

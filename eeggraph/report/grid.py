@@ -8,8 +8,8 @@ from eeggraph.evaluation.intervals import Estimate
 from eeggraph.evaluation.metrics import metric_name
 from eeggraph.report.names import Names, labels, setting
 from eeggraph.runs.gather import Run
-from eeggraph.runs.jobs import among
 from eeggraph.runs.seeds import SeedMean
+from eeggraph.runs.settings import among
 
 
 @dataclass(frozen=True)

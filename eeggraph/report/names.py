@@ -1,14 +1,14 @@
 """Runs are named by what differs between them."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from eeggraph.config.options import GROUPS
-from eeggraph.datasets.sources import counted
+from eeggraph.core.words import counted, listed
 from eeggraph.report.blocks import marked
-from eeggraph.runs.folder import UNIMPORTANT
 from eeggraph.runs.gather import Run
-from eeggraph.runs.jobs import StoredJob, among, differences
+from eeggraph.runs.jobs import StoredJob, differences
+from eeggraph.runs.settings import UNIMPORTANT, among
 
 Names = dict[Run, str]
 
@@ -80,14 +80,8 @@ def shown(named: Names) -> Names:
     return {run: marked(name, run.leak) for run, name in named.items()}
 
 
-def listed(items: Iterable[str]) -> str:
-    """For example "a, b and c"."""
-    *others, last = [*items] or [""]
-    return f"{', '.join(others)} and {last}" if others else last
-
-
 def group_name(group: Sequence[Run], named: Names) -> str:
-    """Some of the named runs: by the overrides that only they have, or else one by one, or by their number."""
+    """Some of the named runs: by the overrides that only they have, else one by one, or by their number."""
     if len(group) == 1:
         return named[group[0]]
     parts = {run: name.split(", ") for run, name in named.items()}

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Sequence
 from pathlib import PurePath
 
-from eeggraph.datasets.sources import counted
+from eeggraph.core.words import counted, listed
 from eeggraph.evaluation import wording
 from eeggraph.evaluation.metrics import LOWER_IS_BETTER, metric_name
 from eeggraph.report.blocks import LEAK_MARK, Section, marked
 from eeggraph.report.comparisons import paired_finding
-from eeggraph.report.names import FEW, Names, group_name, listed, setting
+from eeggraph.report.names import FEW, Names, group_name, setting
 from eeggraph.report.scores import finished
 from eeggraph.report.seeds import with_seeds_merged
 from eeggraph.runs.gather import ADAPTS_MARK, Run

@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import Any
 
-from eeggraph.core.storage import write_json
+from eeggraph.core.storage import read_versioned, write_json
 from eeggraph.errors import UserError
 from eeggraph.report.blocks import Block, Cell, Picture, Row, Section, Table, marked, number
 from eeggraph.report.names import Names
-from eeggraph.runs.folder import FORMAT, read_versioned
+from eeggraph.runs.folder import FORMAT
 
 
 def write_section(folder: Path, name: str, title: str, blocks: list[dict[str, Any]]) -> None:

@@ -12,11 +12,11 @@ import jinja2
 from rich.console import Console
 
 from eeggraph.core.parallel import each
-from eeggraph.core.storage import replacing, write_csv, write_json, write_text
+from eeggraph.core.storage import read_versioned, replacing, write_csv, write_json, write_text
 from eeggraph.errors import UserError
 from eeggraph.report import formats
 from eeggraph.report.blocks import Picture, Section, Table
-from eeggraph.runs.folder import FORMAT, read_versioned
+from eeggraph.runs.folder import FORMAT
 
 _UNLIMITED = 200  # columns, where the output is no terminal
 _PAGE = 50  # rows: a longer table of details would overflow a LaTeX page

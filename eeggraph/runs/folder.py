@@ -2,13 +2,12 @@
 
 import logging
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from filelock import FileLock, Timeout
 from omegaconf import OmegaConf
 from safetensors import SafetensorError
 from safetensors.numpy import load_file
@@ -16,22 +15,22 @@ from yaml import YAMLError
 
 from eeggraph import __version__
 from eeggraph.core.components import Config
-from eeggraph.core.storage import file_digest, read_csv, read_json, write_json, write_text
+from eeggraph.core.storage import (
+    file_digest,
+    locked,
+    read_csv,
+    read_json,
+    read_versioned,
+    write_json,
+    write_text,
+)
 from eeggraph.errors import UserError
+from eeggraph.runs.settings import changes, graph_files
 
 log = logging.getLogger(__name__)
 
 FORMAT = 1  # of sweep.json, failure.json, sections/ and report/files.json
 RUN_FORMAT = 2  # of run.json and metrics.json; in 1, people were pooled and scores had no intervals
-# These change where and how fast a run goes, never its results. The fingerprint stands for the paths.
-UNIMPORTANT = (
-    "cache_dir",
-    "logger",
-    "dataset.root",
-    "dataset.labels",
-    "training.workers",
-    "training.checkpoint_seconds",
-)
 ELSEWHERE = "Choose another folder with hydra.run.dir= (hydra.sweep.dir= for a sweep), or delete this one."
 
 
@@ -182,59 +181,3 @@ class RunFolder:
             write_text(self.path / f".hydra/{name}.yaml", OmegaConf.to_yaml(content))
         marker = {"format": RUN_FORMAT, "eeggraph": __version__, "fingerprint": fingerprint}
         write_json(self.path / "run.json", marker | {"graph_files": graph_files(config["graph"])})
-
-
-@contextmanager
-def locked(path: Path) -> Iterator[None]:
-    """Be the only writer of a folder. The system frees the lock when its holder dies."""
-    path.mkdir(parents=True, exist_ok=True)
-    try:
-        lock = FileLock(path / ".lock").acquire(timeout=1)
-    except Timeout:
-        raise UserError(f"Another job is writing to {path}. Wait, or choose another folder.") from None
-    with lock:
-        yield
-
-
-def changes(before: Config, after: Config, ignored: Sequence[str] = UNIMPORTANT) -> str:
-    """The first few settings that differ, in words. Empty if none does."""
-    old, new = flatten(before), flatten(after)
-    changed = [
-        f"{key} was {old.get(key)}, now {new.get(key)}"
-        for key in old | new
-        if old.get(key) != new.get(key) and not any(f"{key}.".startswith(f"{skip}.") for skip in ignored)
-    ]
-    return "; ".join(changed[:5])
-
-
-def graph_files(graph: Any) -> dict[str, str]:
-    """A digest of each file that a graph, or a part of a mixture, names as its `path`."""
-    if isinstance(graph, list):
-        return {name: content for part in graph for name, content in graph_files(part).items()}
-    if not isinstance(graph, dict):
-        return {}
-    path = Path(str(graph.get("path"))).expanduser()
-    own = {str(graph["path"]): file_digest(path)} if graph.get("path") and path.is_file() else {}
-    return own | graph_files(list(graph.values()))
-
-
-def read_versioned(path: Path, newest: int) -> dict[str, Any]:
-    """A JSON file whose `format` is at most `newest`. A newer or a damaged one is a UserError."""
-    try:
-        content = read_json(path)
-        newer = content["format"] > newest
-    except (ValueError, KeyError, TypeError) as error:
-        raise UserError(
-            f"{path} is damaged ({error}). Restore it from a copy, or run again elsewhere."
-        ) from error
-    if newer:
-        raise UserError(f"{path} has format {content['format']}, from a newer eeggraph. Upgrade to read it.")
-    return content
-
-
-def flatten(config: Config, prefix: str = "") -> dict[str, Any]:
-    """Settings by their dotted keys."""
-    flat: dict[str, Any] = {}
-    for key, value in config.items():
-        flat |= flatten(value, f"{prefix}{key}.") if isinstance(value, dict) else {f"{prefix}{key}": value}
-    return flat

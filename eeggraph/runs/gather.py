@@ -11,14 +11,13 @@ from zipfile import BadZipFile
 import numpy as np
 import pandas as pd
 
-from eeggraph.core.storage import read_json
+from eeggraph.core.storage import read_json, read_versioned
 from eeggraph.errors import UserError
 from eeggraph.evaluation.design import KEYS, Design, numbered
 from eeggraph.evaluation.intervals import Estimate
 from eeggraph.evaluation.predictions import Predictions, Units
 from eeggraph.evaluation.scores import Scores, score
 from eeggraph.runs.first_release import known_faults, overlooked_leak
-from eeggraph.runs.folder import read_versioned
 from eeggraph.runs.jobs import StoredJob, differences, find_jobs
 from eeggraph.windows import quality
 from eeggraph.windows.quality import Quality

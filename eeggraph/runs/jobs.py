@@ -10,9 +10,10 @@ from typing import Any
 import pandas as pd
 import yaml
 
-from eeggraph.core.storage import file_digest, read_json
+from eeggraph.core.storage import file_digest, read_json, read_versioned
 from eeggraph.errors import UserError
-from eeggraph.runs.folder import FORMAT, UNIMPORTANT, RunFolder, flatten, read_versioned
+from eeggraph.runs.folder import FORMAT, RunFolder
+from eeggraph.runs.settings import UNIMPORTANT, among, flatten
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)  # OmegaConf would take most of a sweep's report
 _DAMAGE = (OSError, ValueError, KeyError, TypeError, AttributeError, yaml.YAMLError, UserError)
@@ -44,11 +45,6 @@ def differences(one: StoredJob, other: StoredJob, skipped: Sequence[str] = UNIMP
         for key in one.config | other.config
         if one.config.get(key) != other.config.get(key) and not among(key, skipped)
     ]
-
-
-def among(key: str, keys: Sequence[str]) -> bool:
-    """Whether a dotted key is one of `keys`, or lies within one."""
-    return any(f"{key}.".startswith(f"{parent}.") for parent in keys)
 
 
 def find_jobs(folder: Path, root: Path) -> Iterator[StoredJob]:

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import pandas as pd
 
-from eeggraph.runs.folder import UNIMPORTANT
 from eeggraph.runs.gather import Run
 from eeggraph.runs.jobs import differences
+from eeggraph.runs.settings import UNIMPORTANT
 
 
 class SeedMean(Run):

@@ -14,7 +14,8 @@ from eeggraph.evaluation.plan import SplitPlan
 from eeggraph.evaluation.splits import listed_rows
 from eeggraph.graphs.ticket import TicketMask
 from eeggraph.models.network import Network
-from eeggraph.runs.folder import RunFolder, flatten
+from eeggraph.runs.folder import RunFolder
+from eeggraph.runs.settings import flatten
 
 
 def write_ticket(fold_folder: Path, network: Network, channels: Sequence[str]) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from eeggraph.datasets.sources import some
+from eeggraph.core.words import some
 from eeggraph.errors import UserError
 from eeggraph.io.channels.names import is_standard, standard_name
 from eeggraph.signal.montage import LAPLACIAN, Places, distances_between, is_pair, positions_of

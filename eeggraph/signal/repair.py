@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eeggraph.datasets.sources import some
+from eeggraph.core.words import some
 from eeggraph.errors import UserError
 from eeggraph.signal.interpolation import spline_matrix
 from eeggraph.signal.montage import montage_matrix, needed_electrodes, positions_of

@@ -62,7 +62,7 @@ def _cued(span: Span, epoch: Epoch | None, settings: SignalSettings) -> Trial:
 
 
 def _epochs_holding(spans: Sequence[Span], epochs: Sequence[Epoch], half_sample: float) -> list[Epoch | None]:
-    """What `Eeg.epoch_of` gives for each span's onset, but by bisection: there may be thousands."""
+    """For each span, the epoch whose cue is at its onset, or else the one that holds that time."""
     by_cue = sorted(epochs, key=lambda epoch: epoch.cue)
     cues, starts = [epoch.cue for epoch in by_cue], [epoch.start for epoch in epochs]
     holders: list[Epoch | None] = []

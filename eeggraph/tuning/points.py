@@ -13,7 +13,7 @@ from eeggraph.config.schema import ExperimentConfig
 from eeggraph.core.components import Config, locate
 from eeggraph.errors import UserError
 from eeggraph.models.estimators import Estimator
-from eeggraph.runs.folder import flatten
+from eeggraph.runs.settings import flatten
 from eeggraph.tuning.space import as_overrides
 
 log = logging.getLogger(__name__)

@@ -14,6 +14,7 @@ from threadpoolctl import threadpool_limits
 from eeggraph.config.schema import ExperimentConfig
 from eeggraph.core.parallel import each
 from eeggraph.core.storage import digest
+from eeggraph.core.words import counted
 from eeggraph.errors import UserError
 from eeggraph.evaluation.decisions import output_columns
 from eeggraph.evaluation.metrics import scores
@@ -40,7 +41,7 @@ class HeldOut:
         return cls(unit, frozenset(rows[UNITS[unit]].itertuples(index=False, name=None)))
 
     def __str__(self) -> str:
-        return f"{len(self.names):,} {self.unit}{'s' * (len(self.names) != 1)}"
+        return counted(len(self.names), self.unit)
 
 
 def metric_names(windows: Windows) -> list[str]:

@@ -25,7 +25,8 @@ from eeggraph.experiment.data import prepare
 from eeggraph.experiment.output import report, writing_to
 from eeggraph.experiment.run import run
 from eeggraph.experiment.terminal import print_scores, say
-from eeggraph.runs.folder import RunFolder, graph_files
+from eeggraph.runs.folder import RunFolder
+from eeggraph.runs.settings import graph_files
 from eeggraph.runs.tickets import with_ticket_verdict
 from eeggraph.tuning import scoring, store
 from eeggraph.tuning.points import Point, SearchSettings

@@ -18,9 +18,10 @@ from eeggraph import __version__
 from eeggraph.config.compose import compose
 from eeggraph.config.options import GROUPS
 from eeggraph.core.components import Config
-from eeggraph.core.storage import replacing, write_csv, write_json, write_text
+from eeggraph.core.storage import locked, read_versioned, replacing, write_csv, write_json, write_text
 from eeggraph.errors import UserError
-from eeggraph.runs.folder import ELSEWHERE, UNIMPORTANT, RunFolder, changes, flatten, locked, read_versioned
+from eeggraph.runs.folder import ELSEWHERE, RunFolder
+from eeggraph.runs.settings import UNIMPORTANT, changes, flatten
 from eeggraph.tuning.scoring import MINIMISED
 
 log = logging.getLogger(__name__)

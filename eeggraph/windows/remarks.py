@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from eeggraph.datasets.sources import some
+from eeggraph.core.words import some
 from eeggraph.signal.montage import is_pair
 from eeggraph.signal.settings import SignalSettings
 from eeggraph.windows.quality import ClassYield, RecordingQuality

@@ -49,9 +49,8 @@ def run(options: Options) -> None:
             segments = pink_noise(SEGMENTS, channels, SAMPLES) + pink_noise(SEGMENTS, 1, SAMPLES, seed=1)
             below = np.tril_indices(channels, -1)
             difference = np.abs(ours(segments, single) - theirs(segments, single))[below].max()
-            require_close(
-                "The coherence", difference, 0.01
-            )  # its Hann window is symmetric, and ours periodic
+            # Its Hann window is symmetric, and ours periodic.
+            require_close("The coherence", difference, 0.01)
             works = partial(ours, segments, bands), partial(theirs, segments, bands)
             fast, slow = in_turns(*works, turns=options.pick(1, 3, 10), clock=time.process_time)
             times = f"{1e3 * fast:.1f} | {1e3 * slow:.0f}"

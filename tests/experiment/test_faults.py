@@ -16,8 +16,8 @@ import pytest
 import eeggraph.experiment.run
 from eeggraph.cli import main
 from eeggraph.config.compose import compose
+from eeggraph.core.storage import locked
 from eeggraph.runs.epoch_log import EpochLog
-from eeggraph.runs.folder import locked
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="forks")
 

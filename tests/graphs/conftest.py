@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from eeggraph.core.components import build
-from eeggraph.graphs.base import Layout
+from eeggraph.graphs.layout import Layout
 from eeggraph.io.channels.names import standard_positions
 
 

@@ -67,10 +67,11 @@ def test_the_survey_compares_graphs_of_one_density_with_whole_controls(graph):
     assert edges == {"pcc": 18, "random": 18, "full": 72, "identity": 9}
 
 
-def test_a_file_is_matched_by_standard_names(graph, layout, tmp_path):
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_file_is_matched_by_standard_names(graph, layout, tmp_path, encoding):
     names = [f"{name.upper()}." for name in layout.channels] + ["Oz"]
     table = pd.DataFrame(np.arange(100.0).reshape(10, 10), names, names)
-    table.iloc[::-1].to_csv(tmp_path / "graph.csv", sep=";", decimal=",")
+    table.iloc[::-1].to_csv(tmp_path / "graph.csv", sep=";", decimal=",", encoding=encoding)
     found = graph("graph=file", f"graph.path='{tmp_path / 'graph.csv'}'")(None, {})
     np.testing.assert_array_equal(found, table.to_numpy()[:9, :9])
 

@@ -33,7 +33,7 @@ def test_the_cue_may_lie_outside_the_epoch(tmp_path, make_raw, noise, tmin):
         eeg = read_eeg(tmp_path / name)
         assert [event.label for event in eeg.events] == ["a", "b", "a"]
         assert [event.onset for event in eeg.events] == pytest.approx(np.arange(3) - tmin)
-        assert [eeg.epoch_of(event.onset) for event in eeg.events] == list(eeg.epochs)
+        assert [epoch.cue for epoch in eeg.epochs] == pytest.approx([event.onset for event in eeg.events])
 
 
 def test_origins_survive_decimation(tmp_path, make_raw, noise):

@@ -3,7 +3,7 @@ import pytest
 import torch
 
 from eeggraph.config.schema import load_config
-from eeggraph.graphs.base import Layout
+from eeggraph.graphs.layout import Layout
 from eeggraph.models.cost import executed_macs, paper_macs
 from eeggraph.models.network import Network
 

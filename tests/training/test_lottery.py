@@ -5,7 +5,7 @@ import pytest
 import torch
 
 from eeggraph.config.schema import load_config
-from eeggraph.graphs.base import Layout
+from eeggraph.graphs.layout import Layout
 from eeggraph.models.network import Network
 from eeggraph.training.lottery import choose_ticket, prune, search
 

@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 
 from eeggraph.core.components import Config
+from eeggraph.core.words import natural, some
 from eeggraph.datasets.checks.findings import Findings, by_reason
 from eeggraph.datasets.checks.summary import Summary
-from eeggraph.datasets.sources import natural, some
-from eeggraph.io.channels.names import standard_name
+from eeggraph.io.channels.names import name_key, standard_name
 from eeggraph.io.decoded import as_texts
 
 DROPPED_NOTE = "These channels are left out."
@@ -28,7 +28,7 @@ def check_channel_names(found: Findings) -> None:
 def check_reader_keys(source: Config, found: Findings) -> None:
     """Warn of a channel that the reader is told to keep or to rename, and that no recording has."""
     present = {
-        standard_name(name).casefold()
+        name_key(name)
         for summary in found.summaries.values()
         for name in (*summary.channels, *summary.dropped)
     }
@@ -37,7 +37,7 @@ def check_reader_keys(source: Config, found: Findings) -> None:
     if isinstance(source.get("channel_names"), Mapping) and not source.get("pairs"):
         asked["channel_names"] = source["channel_names"]
     for key, names in asked.items():
-        unused = [str(old) for old, new in names.items() if standard_name(str(new)).casefold() not in present]
+        unused = [str(old) for old, new in names.items() if name_key(str(new)) not in present]
         if unused and present:
             found.warnings.append(f"dataset.{key} has no effect on {some(unused)}, which no recording has.")
 
@@ -83,8 +83,8 @@ def common_channels(
     if never := {name: why for name, why in dropped.items() if standard_name(name) not in used}:
         found.notes.append(f"{DROPPED_NOTE} {'; '.join(by_reason(never.items(), 6))}.")
     present = {name.casefold() for summary in found.summaries.values() for name in summary.channels}
-    present |= {standard_name(name).casefold() for name in dropped}
-    if unknown := [name for name in unwanted if standard_name(name).casefold() not in present]:
+    present |= {name_key(name) for name in dropped}
+    if unknown := [name for name in unwanted if name_key(name) not in present]:
         found.problems.append(f"dataset.drop_channels: no recording has {some(unknown)}.")
 
     unused = _without(counts.keys() - {*used}, unwanted)
@@ -136,5 +136,5 @@ def _shared(summaries: list[Summary], unwanted: list[str]) -> list[str]:
 
 
 def _without(channels: Iterable[str], unwanted: list[str]) -> list[str]:
-    keys = {standard_name(name).casefold() for name in unwanted}
+    keys = {name_key(name) for name in unwanted}
     return sorted((name for name in channels if name.casefold() not in keys), key=natural)

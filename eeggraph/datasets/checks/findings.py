@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from logging.handlers import BufferingHandler
 
+from eeggraph.core.words import some
 from eeggraph.datasets.checks.summary import Summary
-from eeggraph.datasets.sources import some
 
 
 @dataclass

@@ -4,11 +4,11 @@ import math
 from collections import Counter
 from dataclasses import replace
 
+from eeggraph.core.words import counted, some
 from eeggraph.datasets.checks.duplicates import find_copies
 from eeggraph.datasets.checks.findings import Findings
 from eeggraph.datasets.checks.summary import Summary
 from eeggraph.datasets.recording import Recording
-from eeggraph.datasets.sources import counted, some
 
 
 def fit_spans(recordings: list[Recording], found: Findings) -> list[Recording]:

@@ -12,9 +12,10 @@ import numpy as np
 
 from eeggraph.core.cache import Arrays, cached
 from eeggraph.core.parallel import each
+from eeggraph.core.words import some
 from eeggraph.datasets.checks.duplicates import Landmarks, find_landmarks
 from eeggraph.datasets.recording import Recording
-from eeggraph.datasets.sources import Listing, reader_digest, some
+from eeggraph.datasets.sources import Listing, reader_digest
 from eeggraph.errors import UserError
 from eeggraph.io.eeg import Eeg, Span
 from eeggraph.io.read import UnreadableError

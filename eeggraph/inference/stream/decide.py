@@ -10,15 +10,16 @@ from typing import Any
 
 import numpy as np
 
+from eeggraph.core.cache import Arrays
 from eeggraph.errors import UserError
 from eeggraph.inference.caps import Derivation
 from eeggraph.inference.folding import folded
-from eeggraph.inference.intake import Arrays
 from eeggraph.inference.model import Model, warn_if_unusual
 from eeggraph.inference.novelty import why_unusual, window_distances
 from eeggraph.inference.stream.cutters import Due
 from eeggraph.inference.stream.online import OnlineWindows, quick_extractor
 from eeggraph.io.eeg import Eeg
+from eeggraph.io.triggers import true_runs
 from eeggraph.signal.filters import CausalFilter
 from eeggraph.signal.stretches import unbroken_stretches
 
@@ -202,5 +203,4 @@ def _finite_runs(data: np.ndarray) -> list[list[int]]:
     """The first sample and the end of each run with no NaN or infinity."""
     if math.isfinite(np.vdot(data, data)):  # the quickest test of all values at once
         return [[0, data.shape[1]]]
-    finite = np.isfinite(data).all(axis=0)
-    return np.flatnonzero(np.diff(finite, prepend=False, append=False)).reshape(-1, 2).tolist()
+    return true_runs(np.isfinite(data).all(axis=0)).tolist()

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from eeggraph.datasets.sources import some
+from eeggraph.core.words import some
 from eeggraph.io.faults import DEAD_SECONDS, DEAD_VALUES, FLAT_SECONDS
 
 log = logging.getLogger(__name__)

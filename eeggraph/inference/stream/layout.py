@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eeggraph.datasets.sources import some
+from eeggraph.core.words import some
 from eeggraph.errors import UserError
 from eeggraph.io.channels.names import EARS, is_electrode, standard_name
 from eeggraph.io.channels.select import choose

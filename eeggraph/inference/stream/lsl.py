@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from eeggraph.datasets.sources import some
+from eeggraph.core.words import some
 from eeggraph.errors import UserError
 from eeggraph.inference.stream.decide import Chunk, Decision
 from eeggraph.inference.stream.dropouts import Dropouts

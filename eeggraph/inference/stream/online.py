@@ -6,9 +6,10 @@ from functools import partial
 
 import numpy as np
 
+from eeggraph.core.cache import Arrays
 from eeggraph.core.components import locate
 from eeggraph.errors import UserError
-from eeggraph.inference.intake import Arrays, Intake
+from eeggraph.inference.intake import Intake
 from eeggraph.inference.stream.cutters import Due, Pooling, Sliding
 from eeggraph.signal.filters import CausalFilter, output_rate
 from eeggraph.signal.placement import FEWEST_SEGMENTS

@@ -43,6 +43,11 @@ def standard_name(name: str) -> str:
     return bare.upper() if resembles_electrode(bare) else bare
 
 
+def name_key(name: str) -> str:
+    """The same for all spellings of one channel's name."""
+    return standard_name(name).casefold()
+
+
 def is_standard(name: str) -> bool:
     """Whether a name from `standard_name` is a known electrode or a pair of them."""
     return name.count("-") <= 1 and all(map(_electrode, name.split("-")))

@@ -7,7 +7,14 @@ from dataclasses import dataclass, field
 
 from eeggraph.errors import UserError
 from eeggraph.io.channels.caps import is_in_bank, is_lettered
-from eeggraph.io.channels.names import EARS, is_electrode, is_standard, resembles_electrode, standard_name
+from eeggraph.io.channels.names import (
+    EARS,
+    is_electrode,
+    is_standard,
+    name_key,
+    resembles_electrode,
+    standard_name,
+)
 from eeggraph.io.decoded import Options
 
 _OTHER_SIGNALS = {
@@ -57,10 +64,10 @@ def choose(labels: list[str], not_eeg: Mapping[int, str], placed: set[int], opti
     `not_eeg` gives the rows that the file itself rules out, and why. The `placed` rows have a position.
     """
     if isinstance(options.channel_names, Mapping):
-        renames = {standard_name(old).casefold(): new for old, new in options.channel_names.items()}
-        labels = [renames.get(standard_name(label).casefold(), label) for label in labels]
+        renames = {name_key(old): new for old, new in options.channel_names.items()}
+        labels = [renames.get(name_key(label), label) for label in labels]
     names = dict(enumerate(map(standard_name, labels)))
-    forced = {standard_name(name).casefold() for name in options.keep_channels}
+    forced = {name_key(name) for name in options.keep_channels}
     wanted = {row for row, name in names.items() if name.casefold() in forced}
     reasons = {row: other_signal(labels[row]) or not_eeg.get(row, "") for row in names.keys() - wanted}
     names = _name_the_nameless({row: name for row, name in names.items() if not reasons.get(row)}, options)

@@ -4,10 +4,9 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from eeggraph.core.storage import read_json
-from eeggraph.datasets.sources import counted
+from eeggraph.core.words import counted, listed
 from eeggraph.evaluation.scores import class_counts
 from eeggraph.report.methods.prose import span
-from eeggraph.report.names import listed
 from eeggraph.runs.gather import Run
 from eeggraph.signal.filters import BUTTERWORTH_ORDER
 from eeggraph.windows.quality import Quality

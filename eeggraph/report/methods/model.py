@@ -7,8 +7,8 @@ from typing import Any
 
 import yaml
 
+from eeggraph.core.words import listed
 from eeggraph.report.methods.prose import span
-from eeggraph.report.names import listed
 from eeggraph.runs.gather import Run
 
 Settings = Mapping[str, Any]  # by dotted key
@@ -89,8 +89,9 @@ def _descent(config: Settings, classifies: bool) -> Iterator[str]:
 
     limit = f" of at most {setting('max_batches')} batches" if setting("max_batches") else ""
     stop = f", stopping after {setting('patience')} without improvement" if setting("patience") else ""
+    optimizer = _part(config, "training.optimizer")
     yield (
-        f"The network was trained with {_part(config, 'training.optimizer')} on batches of {setting('batch_size')}, "
+        f"The network was trained with {optimizer} on batches of {setting('batch_size')}, "
         f"for up to {setting('max_epochs')} epochs{limit}{stop}, and we kept {_KEPT[setting('monitor')]}."
     )
     noise, every = setting("noise_sd"), setting("lr_decay_every") or 1

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from functools import cache
 from importlib.resources import files
 
-from eeggraph.report.names import listed
+from eeggraph.core.words import listed
 
 _CITATION = re.compile(r"\[@(\w+)\]")
 

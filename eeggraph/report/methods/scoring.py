@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 
-from eeggraph.datasets.sources import counted
+from eeggraph.core.words import counted, listed
 from eeggraph.report.levels import levels_of
-from eeggraph.report.names import listed
 from eeggraph.runs.folder import RunFolder
 from eeggraph.runs.gather import Run
 

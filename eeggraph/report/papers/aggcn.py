@@ -32,10 +32,8 @@ def conditions(named: Names) -> Section:
             rows.append(
                 Row([key, "published", *(published.cell(key, one) for one in wanted)], published=True)
             )
-    columns, note = (
-        ["Condition", "Source", *map(title, wanted)],
-        f"{spread_note(named)} {published.note(named)}",
-    )
+    columns = ["Condition", "Source", *map(title, wanted)]
+    note = f"{spread_note(named)} {published.note(named)}"
     return Section(
         "AGGCN: conditions", [Table("aggcn_table_1", "Table I: conditions, by window", columns, rows, note)]
     )

@@ -16,7 +16,7 @@ from torch.utils.data import DataLoader, TensorDataset
 from benchmarks.steps import networks
 from eeggraph.core.components import build
 from eeggraph.models.network import Network
-from eeggraph.training.lightning import training_loss
+from eeggraph.training.loss import training_loss
 from eeggraph.training.settings import TrainingSettings
 
 

@@ -1,0 +1,33 @@
+"""Names and counts within sentences."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+
+def listed(items: Iterable[str]) -> str:
+    """For example "a, b and c"."""
+    *others, last = [*items] or [""]
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def some(names: Iterable[str], limit: int = 8) -> str:
+    """The first few names, and how many more there are."""
+    names = list(names)
+    return ", ".join(names[:limit]) + (f" and {len(names) - limit} more" if len(names) > limit else "")
+
+
+def counted(number: int, thing: str) -> str:
+    """As in "1 trial" and "1,200 trials"."""
+    return f"{number:,} {thing}{'s' * (number != 1)}"
+
+
+def tallied(counts: Counter[str]) -> str:
+    """The commonest few names, each with its count."""
+    return some(f"{name} ({count:,})" for name, count in counts.most_common())
+
+
+def natural(text: str) -> list[Any]:
+    """A sort key under which S2 comes before S10."""
+    return [[int(part) if i % 2 else part for i, part in enumerate(re.split(r"(\d{1,18})", text))], text]
