@@ -30,6 +30,8 @@ RUNS = {
     "model.encoder.hidden=4 model.head.widths=[4] training.max_epochs=10 training.optimizer.lr=0.05",
     "best": f"train model=best {COHORT} features.band=[1,12] training.optimizer.lr=0.02",
     "logistic": f"train model=logistic {COHORT} signal.step=1",
+    "connectome": f"train model=connectome {COHORT} {FEW_CHANNELS}",
+    "riemann": f"train model=riemann {COHORT} {FEW_CHANNELS}",
     "eeg_gcnn": f"train model=eeg_gcnn_shallow {COHORT} dataset.seconds=6 model.encoder.widths=[4,4] "
     "signal.window=2 training.max_epochs=20 training.optimizer.lr=0.05",
     "eeg_glt": f"train model=gcn_d graph=eeg_glt {COHORT} {FEW_CHANNELS} signal.max_seconds=0.1 "
@@ -39,6 +41,7 @@ RUNS = {
     "search": f"tune model=logistic {COHORT} signal=plain {FEW_CHANNELS} signal.window=2 dataset.cohort=10 "
     "model.head.C=tag(log,interval(1e-3,1)) search.random_trials=2 search.trials=1",
 }
+INTERNAL = ("base", "recipe", "windows_of")  # folders of conf/ that hold parts of options
 NOT_KEPT = ("cache", ".lock", "report*", "logs", "*.log")
 
 
@@ -82,7 +85,7 @@ def options_and_keys() -> dict[str, list[str]]:
 
         found = {"": keys()}
         for group, *option in options:
-            if option[0] != "base":
+            if option[0] not in INTERNAL:
                 choice = (
                     f"{group}/{option[0]}={option[1]}" if group == "hydra" else f"{group}={'/'.join(option)}"
                 )

@@ -73,8 +73,10 @@ def statistics(run: Run, compared: bool) -> Iterator[str]:
     yield from run.summary.notes
     method = "the t distribution, on a logarithmic scale for errors and on Fisher's for the correlation"
     if run.classes:
-        method = "Wilson's score method [@wilson1927], with DeLong's variance for the AUC [@delong1988]"
+        method = "Wilson's score method [@wilson1927] at an effective sample size [@korn1998]"
     yield f"The 95% intervals follow {method}, and treat only {run.units.kind}s as independent."
+    if run.classes:
+        yield "That of the AUC is Newcombe's [@newcombe2006], with DeLong's variance [@delong1988]."
     if compared:
         yield "Runs were compared by two-sided paired t-tests, with Holm's correction [@holm1979]."
     if run.units.crossed:
