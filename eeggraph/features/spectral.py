@@ -32,18 +32,19 @@ def psd(
 def spectrum(
     windows: np.ndarray, sfreq: float, band: Band = (1, 44), resolution: float = 0.5, relative: bool = True
 ) -> np.ndarray:
-    """Log power from the band's low edge, in steps of `resolution` Hz, for pooled windows [B, S, N, T].
+    """Log power at the multiples of `resolution` Hz within the band, for pooled windows [B, S, N, T].
 
     It is the mean over segments of the logarithm, which a burst moves little. With `relative`, the logarithm
     of each frequency's share of the channel's power follows. The band ends at the Nyquist frequency at most.
     """
-    step = checks.number("features.resolution", resolution, 0.01)
+    step = checks.number("features.resolution", resolution, 0.01, sfreq / 4)
     checks.band_edges("features.band", band)
     ((low, high),) = checks.below_nyquist("features.band", band, sfreq)
     checks.need_samples(windows, 4, "a spectrum")
-    frequencies = np.arange(low, min(high + step / 2, sfreq / 2), step)
-    parts = transforms.fourier_coefficients(windows, sfreq, frequencies, 1 / step)
-    power = np.square(parts, out=parts).sum(1)  # [B, frequencies, segments, N]
+    last = max(low, min(high, sfreq / 2 - 0.51 * step))  # short of the Nyquist frequency's own bin
+    bins = transforms.bins_of((low, last), step)
+    coefficients = transforms.fourier_coefficients(windows, sfreq, 1 / step, bins)
+    power = coefficients.real**2 + coefficients.imag**2  # [B, frequencies, segments, N]
     columns = [np.log10(power + POWER_FLOOR).mean(2)]
     if relative:
         mean = power.mean(2) + POWER_FLOOR

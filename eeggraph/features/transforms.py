@@ -66,34 +66,25 @@ def power_density(windows: np.ndarray, sfreq: float, seconds: float) -> tuple[np
     return fft.rfftfreq(points, 1 / sfreq), density
 
 
-def fourier_coefficients(
-    windows: np.ndarray, sfreq: float, frequencies: np.ndarray, seconds: float
-) -> np.ndarray:
-    """Pooled windows [B, S, N, T] to the real and imaginary parts [B, 2, frequencies, segments, N].
+def fourier_coefficients(windows: np.ndarray, sfreq: float, seconds: float, bins: slice) -> np.ndarray:
+    """Pooled windows [B, S, N, T] to complex [B, bins, segments, N]. Bin k lies at k / `seconds` Hz.
 
     Segments that are longer than `seconds` are cut into pieces of that length that overlap by half or more.
     Each loses its mean and gets a Hann taper. A coefficient's squared magnitude is a density in µV²/Hz.
-    One product with the few waves that are wanted beats an FFT, and leaves each band in one block of memory.
     """
     count, (nodes, samples) = len(windows), windows.shape[-2:]
     windows = windows.reshape(count, -1, nodes, samples)  # [B, N, T] is one segment
-    length = min(samples, round(seconds * sfreq))
+    points = round(seconds * sfreq)
+    length = min(samples, points)
     if length < samples:
-        starts = (
-            np.linspace(0, samples - length, -(-2 * (samples - length) // length) + 1).round().astype(int)
-        )
+        pieces = -(-2 * (samples - length) // length) + 1
+        starts = np.linspace(0, samples - length, pieces).round().astype(int)
         windows = np.concatenate([windows[..., start : start + length] for start in starts], 1)
-    rows = (windows - windows[..., :1]).reshape(count, -1, length)  # makes a flat channel exactly zero
-    waves = _tapered_waves(length, sfreq, tuple(frequencies.tolist()))
-    return (waves @ rows.swapaxes(1, 2)).reshape(count, 2, len(frequencies), -1, nodes)
-
-
-@functools.lru_cache(maxsize=16)
-def _tapered_waves(length: int, sfreq: float, frequencies: tuple[float, ...]) -> np.ndarray:
     taper = np.hanning(length + 1)[:-1]
-    phases = 2 * np.pi * np.outer(frequencies, np.arange(length) / sfreq)
-    waves = np.vstack([np.cos(phases), -np.sin(phases)]) * taper * np.sqrt(2 / sfreq / (taper @ taper))
-    return (waves - waves.mean(1, keepdims=True)).astype(np.float32)  # as if the signal had lost its mean
+    tapered = centred(windows)
+    tapered *= (taper * np.sqrt(2 / sfreq / (taper @ taper))).astype(tapered.dtype)
+    # With the frequencies first, each band lies in one block of memory.
+    return np.ascontiguousarray(np.moveaxis(fft.rfft(tapered, points)[..., bins], -1, 1))
 
 
 def bins_of(band: tuple[float, float], step: float) -> slice:

@@ -98,15 +98,16 @@ def _densities(windows: np.ndarray, sfreq: float, bands: Bands | None) -> np.nda
     bins = np.ceil(np.array(limits) * SEGMENT_SECONDS).astype(int).clip(1)  # [bands, first and end]
     if (bins[:, 0] == bins[:, 1]).any():
         raise UserError(f"A band of edges.bands={bands} holds no multiple of 0.5 Hz. Widen it.")
-    frequencies = np.arange(bins.min(), bins.max()) / SEGMENT_SECONDS
-    coefficients = fourier_coefficients(windows, sfreq, frequencies, SEGMENT_SECONDS)
+    coefficients = fourier_coefficients(windows, sfreq, SEGMENT_SECONDS, slice(bins.min(), bins.max()))
+    # With z = a + ib stored as a, b, a, b and so on, one real product gives all of aa, ab, ba and bb.
+    parts = coefficients.view(coefficients.real.dtype)
     count, nodes = len(windows), windows.shape[-2]
-    densities = np.empty((2, count, len(bins), nodes, nodes), coefficients.dtype)
+    densities = np.empty((2, count, len(bins), nodes, nodes), parts.dtype)
     for band, (first, end) in enumerate(bins - bins.min()):
-        a, b = (coefficients[:, part, first:end].reshape(count, -1, nodes) for part in (0, 1))  # z = a + ib
-        crossed = b.swapaxes(1, 2) @ a
-        densities[0, :, band] = (a.swapaxes(1, 2) @ a + b.swapaxes(1, 2) @ b) / a.shape[1]
-        densities[1, :, band] = (crossed - crossed.swapaxes(1, 2)) / a.shape[1]
+        rows = parts[:, first:end].reshape(count, -1, 2 * nodes)
+        products = rows.swapaxes(1, 2) @ rows
+        densities[0, :, band] = (products[:, ::2, ::2] + products[:, 1::2, 1::2]) / rows.shape[1]
+        densities[1, :, band] = (products[:, 1::2, ::2] - products[:, ::2, 1::2]) / rows.shape[1]
     return densities
 
 
