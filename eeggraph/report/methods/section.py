@@ -32,7 +32,8 @@ def methods_section(named: Names) -> Section:
         "Model": [model.statements],
         "Evaluation": [scoring.split, statistics, scoring.software],
     }
-    paragraphs, cited = [], []
+    paragraphs: list[str] = []
+    cited: list[str] = []
     for topic, tellers in topics.items():
         each = {run: _statements(run, topic, tellers) for run in named}
         paragraphs += map(with_citations, _paragraphs(topic, each, named))
