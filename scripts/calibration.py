@@ -50,7 +50,7 @@ class Result:
 
     @property
     def meets_target(self) -> bool:
-        """A leak is always marked. A sound design never is, scores chance, and finds an effect."""
+        """A leak is marked, and a confound warned of. A sound design scores chance, and finds an effect."""
         if self.design.expected == "leaks":
             return all(self.leaks)
         if self.design.expected == "warns":
