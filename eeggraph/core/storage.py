@@ -78,11 +78,8 @@ def read_versioned(path: Path, newest: int) -> dict[str, Any]:
 
 def write_arrays(path: Path, **arrays: Any) -> None:
     """Write an .npz file that needs no pickle to be read."""
-    # savez's own allow_pickle came with NumPy 2.2. Before that it would be stored as one more array.
-    if objects := [name for name, array in arrays.items() if np.asarray(array).dtype.hasobject]:
-        raise ValueError(f"{objects[0]} holds Python objects, which only pickle could store")
     with replacing(path) as partial, partial.open("wb") as file:
-        np.savez(file, **arrays)
+        np.savez(file, allow_pickle=False, **arrays)
 
 
 def write_csv(path: Path, table: pd.DataFrame) -> None:

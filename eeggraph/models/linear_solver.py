@@ -146,6 +146,8 @@ class Problems:
                 if not worse.any():
                     break
                 step[worse] /= 2
+            # A solved problem starts afresh, or rounding could swell its direction until it overflows.
+            old_size[reached >= objective] = np.inf
             settled = (objective - reached <= tolerance * reached).all()
             solutions, scores, objective = moved, moved_scores, reached
             if settled:

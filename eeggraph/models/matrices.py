@@ -18,7 +18,8 @@ torch.library.impl("eeggraph::logarithm", "Meta", lambda matrices: torch.empty_l
 
 def covariance(series: Tensor) -> Tensor:
     """Series [..., M, T] to their second moments about zero."""
-    return series.double() @ series.double().mT / series.shape[-1]
+    # Older versions of ONNX Runtime fuse a transpose into a product, and then lack its kernel for float64.
+    return torch.einsum("...it,...jt->...ij", series.double(), series.double()) / series.shape[-1]
 
 
 def shrunk(matrices: Tensor, share: float) -> Tensor:

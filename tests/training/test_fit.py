@@ -165,7 +165,12 @@ def test_long_recordings_do_not_make_their_class_commoner():
 
 
 @pytest.mark.parametrize(
-    "model", ["model=gcn", "model=random_forest signal.window=1", "model=logistic model.head.balance=false"]
+    "model",
+    [
+        "model=gcn",
+        "model=random_forest signal.window=1 model.head.depth=1",
+        "model=logistic model.head.balance=false",
+    ],
 )
 def test_each_kind_of_fit_uses_the_weights_of_classes(model, tmp_path, monkeypatch):
     config = load_config([*TINY, *model.split(), "training.max_epochs=8", "training.optimizer.lr=0.03"])
