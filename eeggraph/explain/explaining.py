@@ -147,6 +147,8 @@ def _add_recording(page: Page, chosen: list[tuple[Fold, np.ndarray]]) -> None:
     label = f" ({table['label'].iloc[0]})" if table["label"].nunique() == 1 else ""
     top = ", ".join(page.channels[index] for index in np.argsort(-values["channels"].mean(0))[:_SAID])
     page.say(f"In {name}{label} the mean {what} is {answer.mean():.3f}, and the leading channels are {top}.")
+    if len(onsets) == 1:  # there is no course to draw
+        return
     maps = [(page.channels, values["channels"]), (page.arrays["band_names"], values["bands"])]
     caption = (
         f"{name}, window by window. Red marks what supports the right answer. --recording picks another."

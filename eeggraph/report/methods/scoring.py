@@ -76,7 +76,7 @@ def statistics(run: Run, compared: bool) -> Iterator[str]:
         method = "Wilson's score method [@wilson1927] at an effective sample size [@korn1998]"
     yield f"The 95% intervals follow {method}, and treat only {run.units.kind}s as independent."
     if run.classes:
-        yield "That of the AUC is Newcombe's [@newcombe2006], with DeLong's variance [@delong1988]."
+        yield "The AUC has a score interval too [@newcombe2006], with DeLong's variance [@delong1988]."
     if compared:
         yield "Runs were compared by two-sided paired t-tests, with Holm's correction [@holm1979]."
     if run.units.crossed:
