@@ -33,9 +33,17 @@ QUESTIONS = {
 
 
 def audit(
-    config: ExperimentConfig, folder: Path, full: bool, permutations: int, show: Callable[[str], None]
+    config: ExperimentConfig,
+    name: str,
+    folder: Path,
+    full: bool,
+    permutations: int,
+    show: Callable[[str], None],
 ) -> dict[str, Any]:
-    """Write audit.json and the report, and return the former. `show` is told the cost before any fit."""
+    """Write audit.json and the report, and return the former.
+
+    `name` says which model and data these are, and `show` is told the cost before any fit.
+    """
     study, run = Study(config, prepare(config.data, config.split)), RunFolder(folder)
     study.plan.announce()
     if (folder / "run.json").exists():  # the audit joins the report of the run that it is about
@@ -44,7 +52,7 @@ def audit(
     with locked(folder):
         result = _examine(study, full, permutations, show)
         write_json(folder / "audit.json", result)
-        _write_sections(folder, result)
+        _write_sections(folder, result, f"Audit of {name}")
         write_report(folder)
     return result
 
@@ -90,12 +98,13 @@ def _examine(study: Study, full: bool, permutations: int, show: Callable[[str], 
     }
 
 
-def _write_sections(folder: Path, result: dict[str, Any]) -> None:
+def _write_sections(folder: Path, result: dict[str, Any], page_title: str) -> None:
     checks = result["checks"]
     statuses = [{"check": name, "asks": QUESTIONS[name], "status": checks[name]["status"]} for name in checks]
     caption = "The scores behind each check. The model and its rivals are scored on the same folds."
     image = images.image_block(folder, "audit", caption, lambda: overview(result))
-    write_section(folder, "audit", "Audit", [{"text": headline(result)}, table_block(statuses), image])
+    overall = [{"text": headline(result)}, table_block(statuses), image]
+    write_section(folder, "audit", "Audit", overall, page_title)
     for place, (name, check) in enumerate(checks.items(), 1):
         blocks = [{"text": " ".join(check["sentences"])}]
         for title, rows in check["evidence"].items():

@@ -44,7 +44,8 @@ def main(argv: Sequence[str]) -> None:
     from eeggraph.config.schema import ExperimentConfig
 
     config = ExperimentConfig.from_config(run.config)
-    result = audit(config, run.folder, arguments.full, permutations, partial(print, flush=True))
+    about = "{model} on {dataset}".format_map(run.origin["choices"])
+    result = audit(config, about, run.folder, arguments.full, permutations, partial(print, flush=True))
     for name, check in result["checks"].items():
         print(f"\n{name}: {check['status']}")
         for sentence in check["sentences"]:

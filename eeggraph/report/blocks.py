@@ -140,6 +140,7 @@ class Section:
     blocks: list[Block] = field(default_factory=list)
     files: dict[str, str] = field(default_factory=dict)  # further files for report/, with their text
     finding: str = ""  # what it shows, in plain sentences for the top of the report
+    page_title: str = ""  # for a page that it leads, in a folder with no run
 
     @property
     def tables(self) -> list[Table]:

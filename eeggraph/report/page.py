@@ -39,7 +39,8 @@ class Report(Page):
         parts = sections(named) if runs else []
         if not RunFolder(folder).finished:  # an audit's folder, or a sweep that has been explained
             parts[:0] = stored_sections(folder, leaks=any(run.leak for run in runs))
-        title = opening.title(runs) if runs else next((part.title for part in parts), "Report")
+        titles = (part.page_title or part.title for part in parts)
+        title = opening.title(runs) if runs else next(titles, "Report")
         super().__init__(folder, title, opening.paragraphs(named, parts), opening.warnings(named), parts)
 
     def print(self) -> None:

@@ -10,9 +10,12 @@ from eeggraph.report.names import Names
 from eeggraph.runs.folder import FORMAT
 
 
-def write_section(folder: Path, name: str, title: str, blocks: list[dict[str, Any]]) -> None:
+def write_section(
+    folder: Path, name: str, title: str, blocks: list[dict[str, Any]], page_title: str = ""
+) -> None:
     """Leave a section for the report. Each block has the key `text`, `table` or `image`."""
-    write_json(folder / f"sections/{name}.json", {"format": FORMAT, "title": title, "blocks": blocks})
+    content = {"format": FORMAT, "title": title, "page_title": page_title, "blocks": blocks}
+    write_json(folder / f"sections/{name}.json", content)
 
 
 def table_block(rows: list[dict[str, Any]]) -> dict[str, Any]:
@@ -39,7 +42,7 @@ def stored_sections(folder: Path, suffix: str = "", leaks: bool = False) -> list
             content = read_versioned(path, FORMAT)
             title = f"{content['title']}{suffix}"
             blocks = [_block(block, path, title, leaks) for block in content["blocks"]]
-            sections.append(Section(marked(title, leaks), blocks))
+            sections.append(Section(marked(title, leaks), blocks, page_title=content.get("page_title", "")))
         except (UserError, KeyError, TypeError, ValueError) as error:
             sections.append(Section(path.stem, [f"sections/{path.name} cannot be read: {error}"]))
     return sections

@@ -34,7 +34,8 @@ def test_a_split_of_samples_is_flagged(audit, tmp_path):
     result = audit(*LOGISTIC, "dataset.cohort=12", "split=sample", drawn=True)
     assert result["flags"] == ["leakage"]
     assert result["checks"]["graph"]["status"] == "skipped"
-    assert "Use split=subject" in (tmp_path / "out/report.html").read_text()
+    page = (tmp_path / "out/report.html").read_text()
+    assert "Use split=subject" in page and "<h1>Audit of logistic on synthetic</h1>" in page
 
 
 def test_a_sound_split_passes_although_another_would_leak(audit):

@@ -99,3 +99,10 @@ def test_every_citation_has_an_entry_and_every_entry_is_cited():
 def test_citations_become_authors_and_years():
     text = prose.with_citations("a [@he2020][@holm1979] b [@rivet2009] (k 2) c [@nobody]")
     assert text == "a (He and Wu 2020; Holm 1979) b (Rivet et al. 2009; k 2) c [@nobody]"
+
+
+@pytest.mark.parametrize("told", [True, False])
+def test_it_tells_of_a_band_that_the_rate_cut_and_of_the_weights_of_classes(methods, told):
+    settings = [f"features.band=[1,{90 if told else 40}]", f"model.head.balance={not told}"]
+    text = methods("model=connectome", "edges=none", *SMALL, *settings)
+    assert ("Nyquist frequency, 64 Hz" in text) == ("its share of the subjects" in text) == told

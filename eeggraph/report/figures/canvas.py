@@ -64,7 +64,7 @@ def panels(
     """A grid of axes of one size, each with its own left and bottom margin."""
     rows = math.ceil(len(titles) / columns)
     columns = math.ceil(len(titles) / rows)
-    wrapped = [textwrap.wrap(one_line(title), int((size[0] + 0.3) / CHARACTER)) for title in titles]
+    wrapped = [_wrapped(one_line(title), size[0] + 0.3, size[0] + left) for title in titles]
     cell = (left + size[0], bottom + size[1] + 0.15 + LINE * max(map(len, wrapped)))
     width, height = columns * cell[0] + right, rows * cell[1]
     figure, axes = Figure((width, height)), []
@@ -74,6 +74,12 @@ def panels(
         axes[-1].set_title("\n".join(lines), color=ink(title))
         axes[-1].locator_params(nbins=4)
     return figure, axes
+
+
+def _wrapped(title: str, usual: float, most: float) -> list[str]:
+    """Lines of the `usual` width in inches, or up to the `most` where that keeps a word whole."""
+    longest = max(map(len, title.split()), default=0)
+    return textwrap.wrap(title, max(int(usual / CHARACTER), min(longest, int(most / CHARACTER))))
 
 
 def name_rows(ax: Axes, names: Sequence[str]) -> None:

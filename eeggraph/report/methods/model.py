@@ -1,5 +1,6 @@
 """The statements about the features, the graph, the network and its training."""
 
+import math
 from collections.abc import Iterator, Mapping
 from functools import cache
 from importlib.resources import files
@@ -51,6 +52,9 @@ def statements(run: Run) -> Iterator[str]:
         yield f"Each channel was described by {_part(config, 'features')}, {scaled}."
     if measures := [_part(config, key) for key in _children(config, "edges")]:
         yield f"The features of the edges were {listed(measures)}."
+    nyquist = run.job.metrics.get("signal", {}).get("sfreq", math.inf) / 2
+    if _highest_frequency(config) > nyquist:
+        yield f"No band went beyond the Nyquist frequency, {nyquist:g} Hz."
     if _part(config, "model.encoder") or _target(config, "graph") not in _UNREAD_GRAPHS:
         yield f"The graph came from {_part(config, 'graph')}."
     if (steps := config.get("model.steps", 1)) > 1:
@@ -64,6 +68,9 @@ def statements(run: Run) -> Iterator[str]:
         yield f"The answer came from {_part(config, 'model.head')}."
     if not head.startswith("models.estimators."):
         yield from _descent(config, bool(run.classes))
+    balanced = config.get("training.balance") or config.get("model.head.balance")
+    if run.classes and not balanced and not run.first_release and (unit := run.answers.label_unit) != "trial":
+        yield f"In training, each class weighed as its share of the {unit}s, and not of the windows."
     if config.get("training.tune_threshold") and len(run.classes) == 2:
         yield "The decision threshold was chosen on the validation part."
 
@@ -146,6 +153,19 @@ def _bands(bands: Any) -> str:
     if len(bands) > _LISTED_BANDS and not any(isinstance(one, str) for one in bands):
         return f"{len(bands)} bands from {span([bands[0][0], bands[-1][1]], 'Hz')}"
     return listed(map(_bands, bands))
+
+
+def _highest_frequency(config: Settings) -> float:
+    """In Hz, of the bands that are given in numbers."""
+
+    def highest(value: Any) -> float:
+        if isinstance(value, list):
+            return max(map(highest, value), default=0)
+        return value if isinstance(value, int | float) else 0
+
+    return highest(
+        [value for key, value in config.items() if key.endswith((".band", ".bands")) and key != "edges.bands"]
+    )
 
 
 def _target(config: Settings, key: str) -> str:
