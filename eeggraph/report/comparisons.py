@@ -89,9 +89,7 @@ def paired_table(
     `metrics` are tested at `level`, and default to the main ones. The CSV file has one row for each pair.
     """
     pairs = [
-        (run, other)
-        for run, other in pairs
-        if run.pairs_with(other) and level in run.scores and level in other.scores
+        (run, other) for run, other in _comparable(pairs) if level in run.scores and level in other.scores
     ]
     if not pairs:
         return []
@@ -116,10 +114,10 @@ def paired_table(
     return [Table(name, heading, columns, rows, note, keys=3, sheet=sheet)]
 
 
-def paired_finding(named: Names) -> str:
+def paired_finding(named: Names, pairs: Sequence[Pair], level: str | None = None) -> str:
     """What the tests of the main score show. Empty if any run leaks, or their main scores differ."""
-    pairs = default_pairs(finished(named))
-    kinds = {(run.summary.main_metric, run.summary.main_level) for pair in pairs for run in pair}
+    pairs = _comparable(pairs)
+    kinds = {(run.summary.main_metric, level or run.summary.main_level) for pair in pairs for run in pair}
     if len(kinds) != 1 or any(run.leak for run, _ in pairs):
         return ""
     [(metric, level)] = kinds
@@ -143,6 +141,10 @@ def paired_finding(named: Names) -> str:
     which = "; ".join(f"{named[better]} is better than {named[worse]}" for better, worse in real)
     how_many = "1 difference is" if len(real) == 1 else f"{len(real)} differences are"
     return f"{start} {how_many} significant{corrected}" + (f": {which}." if len(real) <= FEW else ".")
+
+
+def _comparable(pairs: Sequence[Pair]) -> list[Pair]:
+    return [(run, other) for run, other in pairs if run.pairs_with(other)]
 
 
 def _tests(pairs: Sequence[Pair], metric: str, level: str) -> dict[Pair, Tested]:

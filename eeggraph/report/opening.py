@@ -7,7 +7,7 @@ from eeggraph.core.words import counted, listed
 from eeggraph.evaluation import wording
 from eeggraph.evaluation.metrics import LOWER_IS_BETTER, metric_name
 from eeggraph.report.blocks import LEAK_MARK, Section, marked
-from eeggraph.report.comparisons import paired_finding
+from eeggraph.report.comparisons import default_pairs, paired_finding
 from eeggraph.report.names import FEW, Names, group_name, setting
 from eeggraph.report.scores import finished
 from eeggraph.report.seeds import with_seeds_merged
@@ -41,7 +41,7 @@ def paragraphs(named: Names, sections: Sequence[Section]) -> list[str]:
         scores = [f"{marked(named[run], run.leak)}: {_result(run, brief=True)}" for run in runs]
     else:
         scores = [_overview({run: named[run] for run in runs})]
-    return [*scores, *filter(None, [paired_finding(named)])]
+    return [*scores, *filter(None, [paired_finding(named, default_pairs(runs))])]
 
 
 def warnings(named: Names) -> list[str]:

@@ -3,8 +3,9 @@ import pytest
 from scipy.stats import mannwhitneyu
 from sklearn.metrics import f1_score
 
-from eeggraph.report.page import write_report
+from eeggraph.report.page import Report, write_report
 from eeggraph.report.papers.published import Published
+from eeggraph.runs.gather import find_runs
 
 
 def accuracy(table):
@@ -127,6 +128,7 @@ def test_the_survey_ranks_within_a_split_and_tests_against_each_control(new_swee
     sweep = new_sweep("graph_survey")
     for graph, skill in {"identity": 1, "full": 0, "plv": 4}.items():
         sweep.add(f"graph={graph} split=subject", predictions(skill))
+    assert "plv ranks first" in Report(sweep.path, find_runs(sweep.path)).opening[0]
     sweep.add("graph=pcc split=sample", predictions(9))
     ranking, tests = sweep.table("survey_ranking"), sweep.table("survey_tests")
     assert [name.split(",")[0] for name in ranking["Graph"]] == ["plv", "identity", "full", "pcc"]

@@ -2,9 +2,11 @@
 
 from dataclasses import replace
 
+from eeggraph.core.words import counted
+from eeggraph.evaluation.metrics import metric_name
 from eeggraph.report import scores
 from eeggraph.report.blocks import Number, Row, Section, Table, number
-from eeggraph.report.comparisons import paired_table
+from eeggraph.report.comparisons import paired_finding, paired_table
 from eeggraph.report.levels import shown_levels
 from eeggraph.report.names import Names, labels, setting
 
@@ -44,6 +46,13 @@ def ranking(named: Names) -> Section:
         for control in controls
         if run not in controls and variants[run] == variants[control]
     ]
+    finding = ""
+    if len(set(variants.values())) == 1 and not runs[0].leak:  # otherwise there are several rankings
+        best = next(iter(ranked))
+        finding = (
+            f"Of {counted(len(runs), 'graph')}, {ranked[best]} ranks first. Its {metric_name(metric)} by "
+            f"window is {Number(best.scores['window'][metric])}. {paired_finding(named, pairs, 'window')}"
+        )
     return Section(
         "Graph survey",
         [
@@ -51,4 +60,5 @@ def ranking(named: Names) -> Section:
             replace(scores.interval_picture(metric, ranked), name="survey_ranking"),
             *paired_table(named, pairs, "survey_tests", "Each graph against the controls"),
         ],
+        finding=finding.strip(),
     )
