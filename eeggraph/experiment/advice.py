@@ -83,17 +83,14 @@ def _within_subjects(dataset: Dataset, table: pd.DataFrame, unit: LabelUnit) -> 
     if fewest("session") >= 2:
         return ["split=session"], "Each person's model is tested on another session."
     if (runs := fewest("recording")) >= 2:
-        return [
-            "split=run",
-            *["split.folds=2"] * (runs == 2),
-        ], "Each person's model is tested on another run."
+        folds = ["split.folds=2"] if runs == 2 else []
+        return ["split=run", *folds], "Each person's model is tested on another run."
     if unit != "trial":
         return [], "A sound split needs more subjects, or several recordings of each class."
     trials = Counter((one.subject, span.label) for one in dataset.recordings for span in one.spans)
     if cue_gap(dataset.recordings) < _OVERLAP_GAP:
-        return [
-            "split=blocks"
-        ], "Trials overlap in time, so each person's model is tested on other stretches."
+        reason = "Trials overlap in time, so each person's model is tested on other stretches."
+        return ["split=blocks"], reason
     if min(trials.values(), default=0) < 5:
         return ["split=blocks"], "There are few trials, so each person's model is tested on other stretches."
     return ["split=trial"], "Each person's model is tested on other trials."

@@ -1,7 +1,7 @@
 """Writes a run's `model/`: a description in JSON, and tensors. docs/inference.md lists what they hold."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any, cast
@@ -13,6 +13,7 @@ import safetensors.torch
 
 from eeggraph.config.schema import ExperimentConfig
 from eeggraph.core.cache import cached
+from eeggraph.core.parallel import each
 from eeggraph.core.storage import file_digest, read_json, replacing, write_csv
 from eeggraph.datasets.checks.summary import Summary, summarise_all
 from eeggraph.datasets.sources import reader_digest
@@ -92,19 +93,14 @@ def _save_people(path: Path, windows: Windows) -> None:
     write_csv(path, pd.DataFrame(rows, columns=["subject", *TRAITS]))
 
 
-def _filtered_signals(windows: Windows) -> Iterator[np.ndarray]:
-    return (windowed.data for windowed, _ in windows.sources(np.arange(len(windows.table))))
-
-
 def _sketches(windows: Windows) -> dict[str, np.ndarray]:
     """What the model will know its training recordings by. All runs on the same windows share it."""
 
     def compute() -> dict[str, np.ndarray]:
         summaries = summarise_all(windows.recordings, windows.cache_dir).values()
-        both = zip(summaries, _filtered_signals(windows), strict=True)
-        return seen.sketch(
-            [[cast(Summary, one).landmarks, seen.filtered_landmarks(data)] for one, data in both]
-        )
+        filtered = each(lambda one: seen.filtered_landmarks(windows.filtered(one)), windows.recordings)
+        both = zip(summaries, filtered, strict=True)
+        return seen.sketch([[cast(Summary, one).landmarks, landmarks] for one, landmarks in both])
 
     code = [reader_digest(), file_digest(Path(seen.__file__))]
     return cached(
@@ -123,7 +119,7 @@ def _recordings(windows: Windows) -> dict[str, Any]:
     """What a new recording is compared with. The lists have an item for each recording of the run."""
     settings, reference = windows.settings, []
     if not settings.reference and not settings.align:
-        reference = recorded_against(_filtered_signals(windows), settings.channels)
+        reference = recorded_against(map(windows.filtered, windows.recordings), settings.channels)
     rates = Counter(windows.dataset.rates[one.name] for one in windows.recordings)
     durations = [span.duration for one in windows.recordings for span in one.spans]
     return {

@@ -109,9 +109,8 @@ def decode_mff(path: Path, options: Options) -> Decoded:
     decoded, sfreq = decode_raw(raw, options), raw.info["sfreq"]
     decoded.read = partial(_silently, decoded.read)
     tick = float(raw.n_times / sfreq / parts[-1][1])  # s; versions count in microseconds or in nanoseconds
-    decoded.cuts = [
-        end * tick for (_, end), (begin, _) in pairwise(parts) if begin == end
-    ]  # MNE marks pauses
+    # MNE marks the pauses, but not the parts that follow each other at once.
+    decoded.cuts = [end * tick for (_, end), (begin, _) in pairwise(parts) if begin == end]
     decoded.reference = "VREF"
     if not (path / "categories.xml").is_file():
         return decoded

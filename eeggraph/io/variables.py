@@ -63,9 +63,8 @@ def _is_plain(file: IO[bytes], size: int) -> bool:
     if int.from_bytes(file.read(2 if old else 4), "little") > size:
         raise UserError("it is truncated within its header. Save it again.")
     file.seek(np.lib.format.MAGIC_LEN)
-    shape, _, dtype = (np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0)(
-        file
-    )
+    read_header = np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
+    shape, _, dtype = read_header(file)
     _check_values(math.prod(shape))
     if not dtype.hasobject and math.prod(shape) * dtype.itemsize > size - file.tell():
         raise UserError(f"it is truncated: it is too short for an array of shape {shape}. Save it again.")

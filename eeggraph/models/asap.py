@@ -57,7 +57,7 @@ class Asap(nn.Module):
 def _neighbourhood_max(x: Tensor, member: Tensor) -> Tensor:
     """Eq. 6, [B, N, H]."""
     # Exported shapes cannot depend on the data, and GPUs prefer that they do not.
-    if not x.is_cpu or torch.compiler.is_compiling() or torch.jit.is_tracing():
+    if not x.is_cpu or torch.compiler.is_compiling():
         return x.unsqueeze(1).masked_fill(~member.unsqueeze(-1), -math.inf).amax(2)
     nodes = x.shape[1]
     centres, members = member.flatten(0, 1).nonzero(as_tuple=True)

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import torch
 from torch import Tensor, nn
-from torch.nn import functional
 
 from eeggraph.models.activations import activation_layer
+from eeggraph.models.products import node_product
 
 
 def scaled_laplacian(adjacency: Tensor, exact_lambda_max: bool = False) -> Tensor:
@@ -45,9 +45,7 @@ class ChebyshevConv(nn.Module):
             mean, variance = norm.get_buffer("running_mean"), norm.get_buffer("running_var")
             gain = norm.weight * (variance + norm.eps).rsqrt()
             weight, bias = weight * gain, (bias - mean) * gain + norm.bias
-        # As a 1 x 1 convolution of a channels-last image the product goes to oneDNN, which beats MKL here.
-        image = _terms(x, laplacian.to(x.dtype), len(self.weight)).unsqueeze(1).permute(0, 3, 1, 2)
-        out = functional.conv2d(image, weight.T[:, :, None, None]).permute(0, 2, 3, 1).squeeze(1)
+        out = node_product(_terms(x, laplacian.to(x.dtype), len(self.weight)), weight.T)
         out = out + bias.to(out.dtype)
         if norm is None:
             return out

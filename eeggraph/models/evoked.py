@@ -70,9 +70,8 @@ class Xdawn(TangentSpace):
 
     def covariances(self, inputs: Mapping[str, Tensor]) -> Tensor:
         filtered = self.filters.cpu() @ inputs[""]
-        return matrices.covariance(torch.cat([self.responses.cpu().expand_as(filtered), filtered], 1))[
-            :, None
-        ]
+        stacked = torch.cat([self.responses.cpu().expand_as(filtered), filtered], 1)
+        return matrices.covariance(stacked)[:, None]
 
     def _make_room(self, state: dict[str, Tensor], prefix: str, *_: object) -> None:
         self.responses = torch.zeros_like(state[f"{prefix}responses"])

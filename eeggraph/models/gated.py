@@ -49,7 +49,7 @@ class GatedConv(nn.Module):
             gathered, weight = self.aggregate(x, adjacency), rnn.weight_ih @ self.weight[iteration].T
         parameters = (weight, rnn.weight_hh, rnn.bias_ih, rnn.bias_hh)
         if fused.applies(self, x):
-            return fused.GruCell.apply(gathered, x, *parameters)
+            return fused.gru_cell(gathered, x, *parameters)
         return torch.gru_cell(gathered.flatten(0, 1), x.flatten(0, 1), *parameters).view_as(x)
 
     def forward(self, x: Tensor, adjacency: Tensor) -> Tensor:

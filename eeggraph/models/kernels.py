@@ -1,6 +1,6 @@
 """Compiled loops for training AGGCN on a CPU. Each does in one pass what takes PyTorch several.
 
-`fused` makes them differentiable. The inner loops are long and touch few arrays each, since otherwise the
+`fused` makes them differentiable. The inner loops touch few arrays each, since otherwise the
 compiler does not use vector instructions for them.
 """
 
@@ -31,60 +31,50 @@ def _tanh(x: np.float32) -> np.float32:
     return x * above / (((_Q[0] * s + _Q[1]) * s + _Q[2]) * s + _Q[3])
 
 
-@njit(f"({_BATCH}, {_BATCH}, {_MATRIX}, {_MATRIX}, {_MATRIX})", **_OPTIONS)
-def gru_forward(
-    gates: np.ndarray, recalled: np.ndarray, biases: np.ndarray, state: np.ndarray, out: np.ndarray
-) -> None:
-    """Write a GRU's next state to `out` [B, L], where L is all values of one window.
+@njit(f"({_BATCH}, {_BATCH}, {_MATRIX}, {_MATRIX})", **_OPTIONS)
+def gru_forward(gates: np.ndarray, recalled: np.ndarray, state: np.ndarray, out: np.ndarray) -> None:
+    """Write a GRU's next state to `out` [R, H], for R rows.
 
-    `gates` and `recalled` [3, B, L] are the input and the state times their weights. `biases` [6, L] holds
-    the input's three, then the state's. `gates` becomes the reset gate, the update gate and the candidate.
+    `gates` and `recalled` [R, 3, H] are the linear maps of the input and of the state. `gates` becomes
+    the reset gate, the update gate and the candidate.
     """
     places = range(state.shape[1])
-    for b in range(len(state)):
+    for r in range(len(state)):
         for gate in range(2):
             for i in places:
-                total = gates[gate, b, i] + recalled[gate, b, i] + biases[gate, i] + biases[3 + gate, i]
-                gates[gate, b, i] = _HALF + _HALF * _tanh(_HALF * total)  # the sigmoid
-        reset, update, candidate = gates[0, b], gates[1, b], gates[2, b]
+                total = gates[r, gate, i] + recalled[r, gate, i]
+                gates[r, gate, i] = _HALF + _HALF * _tanh(_HALF * total)  # the sigmoid
         for i in places:
-            candidate[i] = _tanh(candidate[i] + biases[2, i] + reset[i] * (recalled[2, b, i] + biases[5, i]))
+            gates[r, 2, i] = _tanh(gates[r, 2, i] + gates[r, 0, i] * recalled[r, 2, i])
         for i in places:
-            out[b, i] = candidate[i] + update[i] * (state[b, i] - candidate[i])
+            out[r, i] = gates[r, 2, i] + gates[r, 1, i] * (state[r, i] - gates[r, 2, i])
 
 
-@njit(f"({_MATRIX}, {_BATCH}, {_BATCH}, {_MATRIX}, {_MATRIX}, {_BATCH}, {_MATRIX}, {_MATRIX})", **_OPTIONS)
+@njit(f"({_MATRIX}, {_BATCH}, {_BATCH}, {_MATRIX}, {_BATCH}, {_BATCH}, {_MATRIX})", **_OPTIONS)
 def gru_backward(
     d_out: np.ndarray,
     gates: np.ndarray,
     recalled: np.ndarray,
-    biases: np.ndarray,
     state: np.ndarray,
-    d_sums: np.ndarray,
-    d_biases: np.ndarray,
+    d_given: np.ndarray,
+    d_recalled: np.ndarray,
     d_state: np.ndarray,
 ) -> None:
-    """The gradients of `gru_forward`, from the `gates` that it left.
-
-    `d_sums` [4, B, L] is for the input's part of the candidate, the reset gate, the update gate and the
-    state's part of the candidate. Its sum over windows is added to `d_biases` [4, L].
-    """
+    """The gradients of `gru_forward`, from the `gates` that it left."""
     places = range(state.shape[1])
-    for b in range(len(state)):
-        reset, update, candidate = gates[0, b], gates[1, b], gates[2, b]
+    for r in range(len(state)):
         for i in places:
-            d_state[b, i] = d_out[b, i] * update[i]
+            d_state[r, i] = d_out[r, i] * gates[r, 1, i]
         for i in places:
-            d_sums[0, b, i] = (d_out[b, i] - d_state[b, i]) * (_ONE - candidate[i] * candidate[i])
+            d_given[r, 2, i] = (d_out[r, i] - d_state[r, i]) * (_ONE - gates[r, 2, i] * gates[r, 2, i])
         for i in places:
-            d_sums[3, b, i] = d_sums[0, b, i] * reset[i]
+            d_recalled[r, 2, i] = d_given[r, 2, i] * gates[r, 0, i]
         for i in places:
-            d_sums[1, b, i] = d_sums[3, b, i] * (recalled[2, b, i] + biases[5, i]) * (_ONE - reset[i])
+            d_reset = d_recalled[r, 2, i] * recalled[r, 2, i] * (_ONE - gates[r, 0, i])
+            d_given[r, 0, i] = d_recalled[r, 0, i] = d_reset
         for i in places:
-            d_sums[2, b, i] = d_state[b, i] * (state[b, i] - candidate[i]) * (_ONE - update[i])
-        for part in range(4):
-            for i in places:
-                d_biases[part, i] += d_sums[part, b, i]
+            d_update = d_state[r, i] * (state[r, i] - gates[r, 2, i]) * (_ONE - gates[r, 1, i])
+            d_given[r, 1, i] = d_recalled[r, 1, i] = d_update
 
 
 @njit(f"({_BATCH}, b1[:, :, ::1], {_BATCH}, i4[:, :, ::1])", **_OPTIONS)

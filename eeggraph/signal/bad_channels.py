@@ -78,9 +78,8 @@ def _noisy(eeg_band: np.ndarray, high_band: np.ndarray) -> np.ndarray:
     """[N] from the spectra [B, N, F] in the two bands."""
     amplitudes, high = np.linalg.norm(eeg_band, axis=-1), np.linalg.norm(high_band, axis=-1)
     typical = whole = _typical(amplitudes)
-    if (
-        eeg_band.shape[1] >= _FEWEST_TO_CORRELATE
-    ):  # a large signal at the reference would hide a noisy channel
+    if eeg_band.shape[1] >= _FEWEST_TO_CORRELATE:
+        # A large signal at the reference would hide a noisy channel.
         common = np.median(eeg_band.real, axis=1) + 1j * np.median(eeg_band.imag, axis=1)
         eeg_band = eeg_band - common[:, None]
         amplitudes = np.linalg.norm(eeg_band, axis=-1)

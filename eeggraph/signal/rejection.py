@@ -9,9 +9,8 @@ from eeggraph.signal.windowed import CHUNK_VALUES, gather
 
 SHORTEST_JUDGED = 0.25  # s; a briefer window is judged with the signal around it
 FEWEST_TO_COMPARE = 8  # segments; fewer say too little about what is usual
-_FEWEST_ALONE = (
-    30  # with fewer, a channel's deviation is often far too low by chance, and the others bound it
-)
+# With fewer than these, a channel's deviation is often far too low by chance, and the others bound it.
+_FEWEST_ALONE = 30
 _ALWAYS_KEPT = 0.4  # the share of a recording that the adaptive rule leaves, however noisy it is
 _MAD_TO_DEVIATION = 1.4826  # for a normal distribution
 _LEAST_DEVIATION = 0.05  # of log power, so that a very steady channel does not reject on a trifle

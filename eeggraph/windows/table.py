@@ -103,6 +103,10 @@ class Windows:
             for segments in windowed.batches(which):
                 yield segments.reshape(-1, *segments.shape[2:])
 
+    def filtered(self, recording: Recording) -> np.ndarray:
+        """The whole signal [N, samples] that a recording's windows are cut from."""
+        return self._store.windowed(recording).data
+
     def sources(self, rows: np.ndarray) -> Iterator[tuple[Windowed, np.ndarray]]:
         """Each recording that ascending `rows` lie in, with the numbers of its windows that they are."""
         for recording, first, end in zip(self.recordings, self._bounds, self._bounds[1:], strict=False):

@@ -16,7 +16,7 @@ from eeggraph.core.allocator import keep_freed_memory
 from eeggraph.core.components import build
 from eeggraph.graphs.layout import Layout
 from eeggraph.models.cost import executed_macs
-from eeggraph.models.fused import GruCell
+from eeggraph.models.fused import gru_cell
 from eeggraph.models.network import Network
 from eeggraph.training.loss import training_loss
 from eeggraph.training.settings import TrainingSettings
@@ -146,7 +146,7 @@ def cell_ratio(hidden: int, turns: int) -> float:
     """How many times as fast as nn.GRUCell the fused cell is, forwards and backwards, on AGGCN's batch."""
     cell = nn.GRUCell(hidden, hidden)
     x, state, direction = (torch.randn(128, 23, hidden, requires_grad=True) for _ in range(3))
-    ours = partial(GruCell.apply, x, state, *cell.parameters())
+    ours = partial(gru_cell, x, state, *cell.parameters())
 
     def theirs() -> Tensor:
         return cell(x.flatten(0, 1), state.flatten(0, 1)).view_as(x)

@@ -5,7 +5,7 @@ import torch
 
 from eeggraph.models.asap import Asap
 from eeggraph.models.chebyshev import PlainChebyshev
-from eeggraph.models.fused import GruCell
+from eeggraph.models.fused import gru_cell
 from eeggraph.models.gated import GatedConv
 
 
@@ -30,12 +30,12 @@ def test_the_cell_is_torchs_even_when_saturated(shape, scale):
     cell = torch.nn.GRUCell(shape[-1], shape[-1])
     x, state = (scale * torch.randn(shape)).requires_grad_(), torch.randn(shape, requires_grad=True)
     expected = cell(x.flatten(0, 1), state.flatten(0, 1)).view(shape)
-    assert_same(GruCell.apply(x, state, *cell.parameters()), expected, [x, state, *cell.parameters()])
+    assert_same(gru_cell(x, state, *cell.parameters()), expected, [x, state, *cell.parameters()])
 
 
 def test_a_fit_that_diverges_still_shows_it():
     x = torch.full((1, 2, 16), torch.nan)
-    assert GruCell.apply(x, torch.zeros_like(x), *torch.nn.GRUCell(16, 16).parameters()).isnan().all()
+    assert gru_cell(x, torch.zeros_like(x), *torch.nn.GRUCell(16, 16).parameters()).isnan().all()
 
 
 @pytest.mark.parametrize("make", [lambda: GatedConv(9, 3, "sum"), lambda: Asap(7, 9, 3, 0.0, 0.2)])

@@ -43,9 +43,7 @@ class Choice:
 
     kept: dict[int, str] = field(default_factory=dict)  # standard names, by row
     dropped: dict[str, str] = field(default_factory=dict)  # why, by the file's label
-    against: dict[str, str] = field(
-        default_factory=dict
-    )  # for an electrode, the ear that it is stored against
+    against: dict[str, str] = field(default_factory=dict)  # the ear that an electrode is stored against
     reference: str = ""  # the one that the labels share
     notes: list[str] = field(default_factory=list)
 
