@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from eeggraph.commands import model_flags as shared
+from eeggraph.core.words import counted
 from eeggraph.errors import UserError
 
 if TYPE_CHECKING:
@@ -73,7 +74,7 @@ def main(argv: Sequence[str]) -> None:
         write_csv(arguments.out, predictions)
     print(_decisions(model, predictions))
     if arguments.out:
-        print(f"\nWrote {len(predictions):,} windows to {arguments.out}")
+        print(f"\nWrote {counted(len(predictions), 'window')} to {arguments.out}")
 
 
 def _recordings(given: Sequence[Path]) -> list[Path]:

@@ -1,0 +1,15 @@
+experiment: null
+model: aggcn
+dataset: synthetic
+logger: csv
+training: aggcn
+split: subject
+head: mlp
+readout: asap
+encoder: gated
+embed: cnn
+edges: none
+graph: corr_knn
+features: psd
+paradigm: rest
+signal: aggcn

@@ -1,0 +1,15 @@
+experiment: null
+model: best
+dataset: synthetic
+logger: csv
+training: best
+split: subject
+head: from_zero
+readout: flatten
+encoder: two_paths
+embed: none
+edges: none
+graph: gaussian
+paradigm: rest
+features: recipe/rest
+signal: best_rest

@@ -1,0 +1,15 @@
+experiment: null
+model: connectome
+dataset: synthetic
+logger: csv
+training: standard
+split: subject
+head: ridge
+readout: flatten
+encoder: none
+graph: full
+paradigm: rest
+embed: recipe/rest
+edges: recipe/connectome_rest
+features: recipe/connectome_rest
+signal: recipe/rest

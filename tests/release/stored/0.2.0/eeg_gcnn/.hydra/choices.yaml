@@ -1,0 +1,15 @@
+experiment: null
+model: eeg_gcnn_shallow
+dataset: synthetic
+logger: csv
+training: eeg_gcnn
+split: subject
+head: paper/eeg_gcnn_shallow
+readout: sum
+encoder: paper/eeg_gcnn_shallow
+embed: none
+edges: none
+graph: geodesic_coherence
+features: band_power
+paradigm: rest
+signal: eeg_gcnn

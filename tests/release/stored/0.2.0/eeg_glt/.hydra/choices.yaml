@@ -1,0 +1,15 @@
+experiment: null
+model: gcn_d
+dataset: synthetic
+logger: csv
+training: eeg_glt
+split: subject
+head: linear
+readout: mean
+encoder: paper/gcn_d
+embed: none
+edges: none
+graph: eeg_glt
+features: raw
+paradigm: rest
+signal: eeg_glt

@@ -1,0 +1,15 @@
+experiment: null
+model: logistic
+dataset: synthetic
+logger: csv
+training: standard
+split: subject
+head: logistic
+readout: flatten
+encoder: none
+edges: none
+graph: identity
+paradigm: rest
+embed: recipe/rest
+features: recipe/logistic_rest
+signal: recipe/logistic_rest

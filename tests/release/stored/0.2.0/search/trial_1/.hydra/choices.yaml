@@ -1,0 +1,16 @@
+search: quick
+experiment: null
+model: logistic
+dataset: synthetic
+logger: csv
+training: standard
+split: subject
+head: logistic
+readout: flatten
+encoder: none
+edges: none
+graph: identity
+paradigm: rest
+signal: plain
+embed: recipe/rest
+features: recipe/logistic_rest

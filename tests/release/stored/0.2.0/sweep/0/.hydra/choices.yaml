@@ -1,0 +1,15 @@
+experiment: null
+model: logistic
+dataset: synthetic
+logger: csv
+training: standard
+split: subject
+head: logistic
+readout: flatten
+encoder: none
+edges: none
+graph: identity
+features: band_power
+paradigm: rest
+signal: plain
+embed: recipe/rest
