@@ -152,8 +152,7 @@ def _check_event_column(label: Any, columns: list[str], paths: list[Path], finde
 
 def _report_other_events(all_events: list[Events], label: Any) -> None:
     if marks := Counter(span.label for events in all_events for span in events.breaks):
-        listed = tallied(marks)
-        logger.info(f"These rows of events.tsv mark cuts or bad spans, and are no trials: {listed}.")
+        logger.info(f"These rows of events.tsv mark cuts or bad spans, and are no trials: {tallied(marks)}.")
     if unlabelled := sum(events.unlabelled for events in all_events):
         logger.info(
             f"Left out {counted(unlabelled, 'row')} of events.tsv with no onset or no value for {label}."
