@@ -11,7 +11,7 @@ from torch import Tensor, nn
 from eeggraph.errors import UserError
 from eeggraph.features import checks
 from eeggraph.features.checks import Band
-from eeggraph.features.transforms import POWER_FLOOR, centred
+from eeggraph.features.transforms import POWER_FLOOR, bins_of, centred
 from eeggraph.graphs.layout import Layout
 from eeggraph.models import matrices
 from eeggraph.models.edge_measures import MEAN_WINDOWS, Layer, TangentSpace
@@ -68,7 +68,7 @@ def with_harmonics(frequencies: np.ndarray, harmonics: int, limits: tuple[float,
 
 
 class Stimuli(FittedEmbed):
-    """Keeps, of a spectrum from the low edge of `band` in steps of `resolution`, the classes' frequencies."""
+    """Keeps, of a spectrum at the multiples of `resolution` in `band`, the classes' frequencies."""
 
     uses_labels = True
     picks: Tensor  # [F, harmonics * classes]: a 1 at each frequency's bin
@@ -81,7 +81,8 @@ class Stimuli(FittedEmbed):
             raise UserError(
                 "With paradigm=steady this model reads features=spectrum. For others, add embed=none."
             )
-        self.axis = checks.band_edges("features.band", band)[0] + resolution * np.arange(in_features)
+        first = bins_of(checks.band_edges("features.band", band), resolution).start
+        self.axis = resolution * (first + np.arange(in_features))  # Hz
         self.count, self.harmonics = classes or 2, checks.whole("model.embed.harmonics", harmonics)
         self.register_buffer("picks", torch.zeros(in_features, self.count * self.harmonics))
 
