@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import torch
 from torch import Tensor, nn
 
+from eeggraph.models import fused
 from eeggraph.models.activations import activation_layer
 from eeggraph.models.products import node_product
 
@@ -51,6 +53,16 @@ class ChebyshevConv(nn.Module):
             return out
         return norm(out.flatten(0, 1)).relu_().view_as(out) if norm.training else out.relu_()
 
+    def nodes_first(self, x: Tensor, laplacian: Tensor) -> Tensor:
+        """[N, B, F] to [N, B, H], without the bias. One graph then moves a whole batch in one product."""
+        terms = _recurrence(x.flatten(1), laplacian, len(self.weight))
+        rows = [term.view(-1, x.shape[-1]) for term in terms]
+        first, *weights = self.weight.unbind()
+        out = rows[0] @ first
+        for term, weight in zip(rows[1:], weights, strict=True):
+            out.addmm_(term, weight)
+        return out.view(*x.shape[:2], -1)
+
 
 def _terms(x: Tensor, laplacian: Tensor, count: int) -> Tensor:
     """T_0(L) X, T_1(L) X and so on, side by side: [B, N, count F]."""
@@ -90,7 +102,13 @@ class Chebyshev(nn.Module):
         dtype = torch.get_autocast_dtype(device) if torch.is_autocast_enabled(device) else x.dtype
         laplacian = scaled_laplacian(adjacency, self.exact_lambda_max).to(dtype)
         x = x.to(dtype)
-        for convolution, norm in zip(self.convolutions, self.norms, strict=True):
+        blocks: list[tuple[Any, Any]] = list(zip(self.convolutions, self.norms, strict=True))
+        if laplacian.dim() == 2 and fused.applies(self, x):
+            x = x.transpose(0, 1).contiguous()
+            for convolution, norm in blocks:
+                x = fused.norm_relu(convolution.nodes_first(x, laplacian), convolution.bias, norm)
+            return x.transpose(0, 1)
+        for convolution, norm in blocks:
             x = convolution(x, laplacian, norm)
         return x
 

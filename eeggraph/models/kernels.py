@@ -1,4 +1,4 @@
-"""Compiled loops for training AGGCN on a CPU. Each does in one pass what takes PyTorch several.
+"""Compiled loops for training on a CPU. Each does in one pass what takes PyTorch several.
 
 `fused` makes them differentiable. The inner loops touch few arrays each, since otherwise the
 compiler does not use vector instructions for them.
@@ -19,7 +19,7 @@ _P = np.array(
     np.float32,
 )
 _Q = np.array([1.1982584e-6, 1.1853471e-4, 2.2684346e-3, 4.8935252e-3], np.float32)
-_SATURATED, _HALF, _ONE = np.float32(7.9053111), np.float32(0.5), np.float32(1)
+_SATURATED, _ZERO, _HALF, _ONE = (np.float32(value) for value in (7.9053111, 0, 0.5, 1))
 
 
 @njit(inline="always")
@@ -100,3 +100,63 @@ def add_to_sources(d_out: np.ndarray, source: np.ndarray, d_x: np.ndarray) -> No
         for centre in range(d_x.shape[1]):
             for i in range(d_x.shape[2]):
                 d_x[b, np.uint32(source[b, centre, i]), i] += d_out[b, centre, i]
+
+
+@njit(f"({_BATCH}, {_MATRIX}, {_MATRIX})", **_OPTIONS)
+def node_moments(x: np.ndarray, means: np.ndarray, squares: np.ndarray) -> None:
+    """For x [N, B, H], add each node's mean over the batch, and its squared deviations, to zeros [N, H]."""
+    places, share = range(x.shape[2]), _ONE / np.float32(x.shape[1])
+    for node in range(len(x)):
+        mean, square = means[node], squares[node]
+        for b in range(x.shape[1]):
+            for i in places:
+                mean[i] += share * x[node, b, i]
+        for b in range(x.shape[1]):
+            for i in places:
+                square[i] += (x[node, b, i] - mean[i]) * (x[node, b, i] - mean[i])
+
+
+@njit(f"({_BATCH}, f4[::1], {_MATRIX}, {_BATCH})", **_OPTIONS)
+def rectified_line(x: np.ndarray, gain: np.ndarray, shift: np.ndarray, out: np.ndarray) -> None:
+    """Write ReLU(gain x + shift) to `out`, for x [N, B, H], `gain` [H] and `shift` [N, H]."""
+    for node in range(len(x)):
+        for b in range(x.shape[1]):
+            for i in range(x.shape[2]):
+                out[node, b, i] = max(gain[i] * x[node, b, i] + shift[node, i], _ZERO)
+
+
+@njit(f"({_BATCH}, {_BATCH}, {_BATCH}, {_MATRIX}, {_BATCH}, {_MATRIX}, {_MATRIX})", **_OPTIONS)
+def rectified_gradient(
+    d_out: np.ndarray,
+    out: np.ndarray,
+    x: np.ndarray,
+    means: np.ndarray,
+    passed: np.ndarray,
+    sums: np.ndarray,
+    products: np.ndarray,
+) -> None:
+    """Write the gradient that the ReLU lets through to `passed` [N, B, H].
+
+    Add its sums over the batch, plain and times x - means, to zeros [N, H]. Where all nodes have the same
+    gradient, as after a mean over them, `d_out` may hold one node only.
+    """
+    places = range(x.shape[2])
+    for node in range(len(x)):
+        incoming, mean, total, product = d_out[node % len(d_out)], means[node], sums[node], products[node]
+        for b in range(x.shape[1]):
+            row = passed[node, b]
+            for i in places:
+                row[i] = incoming[b, i] * np.float32(out[node, b, i] > _ZERO)
+            for i in places:
+                total[i] += row[i]
+            for i in places:
+                product[i] += row[i] * (x[node, b, i] - mean[i])
+
+
+@njit(f"({_BATCH}, f4[::1], {_BATCH}, f4[::1], {_MATRIX})", **_OPTIONS)
+def blend(y: np.ndarray, gain: np.ndarray, x: np.ndarray, slope: np.ndarray, shift: np.ndarray) -> None:
+    """Overwrite y [N, B, H] with gain y + slope x + shift, for `gain` and `slope` [H] and `shift` [N, H]."""
+    for node in range(len(x)):
+        for b in range(x.shape[1]):
+            for i in range(x.shape[2]):
+                y[node, b, i] = gain[i] * y[node, b, i] + slope[i] * x[node, b, i] + shift[node, i]

@@ -1,10 +1,12 @@
 """The compiled training path against PyTorch's own operations, in output and gradients."""
 
+import copy
+
 import pytest
 import torch
 
 from eeggraph.models.asap import Asap
-from eeggraph.models.chebyshev import PlainChebyshev
+from eeggraph.models.chebyshev import Chebyshev, PlainChebyshev
 from eeggraph.models.fused import gru_cell
 from eeggraph.models.gated import GatedConv
 
@@ -57,3 +59,26 @@ def test_ablation_c_treats_all_nodes_alike_and_has_dropout():
     torch.testing.assert_close(
         encoder(x[:, order], adjacency[order][:, order]), encoder(x, adjacency)[:, order]
     )
+
+
+@pytest.mark.parametrize("terms", [1, 2, 5])
+@pytest.mark.parametrize("pooled", [False, True])
+def test_the_chebyshev_encoder_trains_as_on_torchs_own_operations(terms, pooled):
+    ours = Chebyshev(7, 3, [5, 19], terms)
+    for weight in ours.parameters():
+        weight.data.normal_()
+    theirs = copy.deepcopy(ours).double()  # the compiled path is for float32 alone
+    x, adjacency = (30 + torch.randn(6, 7, 3)).requires_grad_(), torch.randn(7, 7, requires_grad=True)
+    direction, found = torch.randn(6, 19) if pooled else torch.randn(6, 7, 19), []
+    for encoder, dtype in ((ours, torch.float32), (theirs, torch.float64)):
+        out = encoder(x.to(dtype), adjacency.to(dtype))
+        inputs = [x, *encoder.parameters(), *[adjacency] * (terms > 1)]
+        gradients = torch.autograd.grad(out.sum(1) if pooled else out, inputs, direction.to(dtype))
+        found.append([out, *gradients, *encoder.buffers()])
+    for left, right in zip(*found, strict=True):
+        tolerance = 1e-4 * max(1, float(right.detach().abs().max()))
+        torch.testing.assert_close(left.double(), right.double(), atol=tolerance, rtol=0)
+
+
+def test_a_chebyshev_fit_that_diverges_still_shows_it():
+    assert Chebyshev(3, 1, [16], 2)(torch.full((4, 3, 1), torch.nan), torch.ones(3, 3)).isnan().all()
