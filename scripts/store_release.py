@@ -5,6 +5,7 @@
 Run it once for a release that changes a stored format. A released folder is never made again.
 """
 
+import inspect
 import json
 import os
 import shutil
@@ -18,9 +19,14 @@ from typing import Any
 import hydra
 import numpy as np
 from omegaconf import OmegaConf
+from omegaconf.errors import InterpolationKeyError
 
-from eeggraph import __version__
+import eeggraph
+from eeggraph import __version__, api
+from eeggraph.core.environment import environment
 from eeggraph.datasets.synthetic import resting
+from eeggraph.inference.model import Model
+from eeggraph.runs.settings import flatten
 
 # Tiny, with an effect large enough for the probabilities to lie far from 0.5.
 COHORT = "dataset.cohort=6 dataset.seconds=4 dataset.spectral_effect=8 split.folds=3"
@@ -50,7 +56,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         work = Path(name)
         store_runs(work)
-        (work / "options.json").write_text(as_lines(options_and_keys()), encoding="utf-8")
+        store_interface(work)
         shutil.copytree(work, target, ignore=shutil.ignore_patterns(*NOT_KEPT))
     for path in target.rglob("*.yaml"):
         path.write_text(path.read_text("utf-8").replace(f"{work}/", "").replace(str(work), "."), "utf-8")
@@ -59,49 +65,94 @@ def main() -> None:
             sys.exit(f"{path} holds a path of this machine")
 
 
+def store_interface(folder: Path) -> None:
+    """Record what programs are written against: the configuration, and the functions and classes."""
+    for name, content in {"composed": composed_options(), "signatures": signatures()}.items():
+        (folder / f"{name}.json").write_text(as_lines(content), encoding="utf-8")
+
+
 def store_runs(work: Path) -> None:
     """Make each run, and record in its expected.csv what each model predicts for a new recording."""
 
-    def eeggraph(*arguments: str | Path) -> None:
+    def command(*arguments: str | Path) -> None:
         subprocess.run([sys.executable, "-m", "eeggraph", *arguments], cwd=work, check=True)
 
     eeg = resting(1, 4, 128, 8.0, ["P7", "P3"], 0.8, [], "group", seed=1)[0].load()
     np.savetxt(work / "new.csv", eeg.data.T, "%.1f", ",", header=",".join(eeg.channels), comments="")
-    for name, command in RUNS.items():
-        eeggraph(*command.split(), "cache_dir=cache", f"hydra.run.dir={name}")
+    for name, arguments in RUNS.items():
+        command(*arguments.split(), "cache_dir=cache", f"hydra.run.dir={name}")
     for model in work.rglob("model.json"):
         run = model.parents[1]
-        eeggraph("predict", run, "new.csv", "--sfreq", "128", "--unit", "uV", "--out", run / "expected.csv")
+        command("predict", run, "new.csv", "--sfreq", "128", "--unit", "uV", "--out", run / "expected.csv")
 
 
-def options_and_keys() -> dict[str, list[str]]:
-    """The default keys under "", and for each GROUP=OPTION those that it adds or, behind ~, removes."""
+def composed_options() -> dict[str, Any]:
+    """What `composed` gives with no overrides, under "", and how each option differs, in each paradigm.
+
+    An entry's name is its overrides. It holds what differs from the entry of its paradigm alone.
+    """
     root = Path(str(files("eeggraph.conf")))
-    options = [path.relative_to(root).with_suffix("").parts for path in sorted(root.glob("*/**/*.yaml"))]
+    paths = [path.relative_to(root).with_suffix("").parts for path in sorted(root.glob("*/**/*.yaml"))]
+    options = [
+        f"{group}/{option[0]}={option[1]}" if group == "hydra" else f"{group}={'/'.join(option)}"
+        for group, *option in paths
+        if option[0] not in INTERNAL
+    ]
+    paradigms = [one for one in options if one.startswith("paradigm=")]
     with hydra.initialize_config_module("eeggraph.conf", version_base="1.3"):
-
-        def keys(*overrides: str) -> list[str]:
-            return dotted_keys(OmegaConf.to_container(hydra.compose("tune", list(overrides))))
-
-        found = {"": keys()}
-        for group, *option in options:
-            if option[0] not in INTERNAL:
-                choice = (
-                    f"{group}/{option[0]}={option[1]}" if group == "hydra" else f"{group}={'/'.join(option)}"
-                )
-                own = keys(choice)
-                found[choice] = [key for key in own if key not in found[""]]
-                found[choice] += [f"~{key}" for key in found[""] if key not in own]
+        usual = composed([])
+        found = {"": usual}
+        for paradigm in ["", *paradigms]:
+            base = composed(paradigm.split())
+            found |= {paradigm: difference(usual, base)} if paradigm else {}
+            for option in (one for one in options if one not in paradigms):
+                overrides = [*paradigm.split(), option]
+                found[" ".join(overrides)] = difference(base, composed(overrides))
     return found
 
 
-def dotted_keys(node: Any, prefix: str = "") -> list[str]:
-    if not isinstance(node, dict) or not node:
-        return [prefix.removesuffix(".")]
-    return [key for name, child in node.items() for key in dotted_keys(child, f"{prefix}{name}.")]
+def composed(overrides: list[str]) -> dict[str, Any]:
+    """Every value by its dotted key, with the chosen option of each group and an experiment's sweep."""
+    whole = hydra.compose("tune", overrides, return_hydra_config=True)
+    choices, swept = whole.hydra.runtime.choices, whole.hydra.sweeper.params or {}
+    own = OmegaConf.masked_copy(whole, [str(key) for key in whole if key != "hydra"])
+    with environment({"EEGGRAPH_DATA": "data", "EEGGRAPH_CACHE": "cache"}):
+        try:
+            config: Any = OmegaConf.to_container(own, resolve=True)
+        except InterpolationKeyError:  # an option that needs another beside it
+            config = OmegaConf.to_container(own)
+    chosen = {group: option for group, option in choices.items() if not group.startswith("hydra/")}
+    return flatten(config | {"chosen": chosen, "swept": dict(swept)})
 
 
-def as_lines(content: dict[str, list[str]]) -> str:
+def difference(base: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+    """The values that `own` adds or changes, and under ~ the keys that it lacks."""
+    changed = {key: value for key, value in own.items() if key not in base or base[key] != value}
+    return changed | ({"~": lacking} if (lacking := [key for key in base if key not in own]) else {})
+
+
+def signatures() -> dict[str, list[list[str]]]:
+    """The name, kind and default of each parameter, for all that is public in Python."""
+    public: dict[str, Any] = {
+        "load": eeggraph.load,
+        "Model.predict": Model.predict,
+        "Model.inputs": Model.inputs,
+    }
+    for name in api.__all__:
+        public[f"api.{name}"] = member = getattr(api, name)
+        if isinstance(member, type):
+            public |= {f"api.{name}.{key}": one for key, one in vars(member).items() if key[0] != "_"}
+    del public["api.Result"]  # only `api.train` makes one
+    return {
+        name: [
+            [one.name, one.kind.name, "" if one.default is one.empty else repr(one.default)]
+            for one in (inspect.signature(member).parameters.values() if callable(member) else ())
+        ]
+        for name, member in public.items()
+    }
+
+
+def as_lines(content: dict[str, Any]) -> str:
     return (
         "{\n"
         + ",\n".join(f"{json.dumps(key)}: {json.dumps(keys)}" for key, keys in content.items())
