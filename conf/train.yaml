@@ -19,7 +19,7 @@ defaults:
   - override hydra/job_logging: none
   - override hydra/hydra_logging: none
 
-seed: 0  # of the folds and the weights
+seed: 0  # of the weights, and of the folds unless split.seed is set
 cache_dir: ${oc.env:EEGGRAPH_CACHE,'~/.cache/eeggraph'}
 vary: null  # one more KEY=VALUE, in quotes, so that a sweep can change one setting at a time
 

@@ -1,6 +1,7 @@
 """`eeggraph train`: the one Hydra entry point."""
 
 import argparse
+import runpy
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -11,10 +12,10 @@ from hydra.errors import ConfigCompositionException
 from hydra.types import RunMode
 from omegaconf import DictConfig
 
-from eeggraph.config.compose import hydra_errors, hydra_session, output_folder, search_path
+from eeggraph.config.compose import for_hydra, hydra_errors, hydra_session, output_folder
 from eeggraph.config.hydra_private import flag_parser
 from eeggraph.config.options import GROUPS
-from eeggraph.config.overrides import quote, with_quotes
+from eeggraph.config.overrides import quote
 from eeggraph.core.environment import environment
 from eeggraph.errors import UserError
 from eeggraph.experiment.job import run_job
@@ -26,7 +27,7 @@ def main(argv: Sequence[str]) -> int:
     parser = flag_parser()
     parser.prog, parser.usage = "eeggraph train", "%(prog)s [-m] [GROUP=OPTION ...] [KEY=VALUE ...]"
     arguments = parser.parse_intermixed_args(argv)
-    overrides = [*search_path(arguments.config_dir), *with_quotes(arguments.overrides)]
+    overrides = for_hydra(arguments.overrides, arguments.config_dir)
     with hydra_errors(overrides):
         if _only_asks(arguments):
             _answer([*overrides, *(one for one in argv if one not in arguments.overrides)])
@@ -99,3 +100,8 @@ def _sweep(loader: ConfigLoader, master: DictConfig, overrides: Sequence[str], p
         report(path, show=True)
         print(f"Results: {path}", flush=True)
     return list_failures(jobs, path)
+
+
+if __name__ == "__main__":  # as `python -m eeggraph train`, which also words the errors
+    sys.argv.insert(1, "train")
+    runpy.run_module("eeggraph", run_name="__main__")

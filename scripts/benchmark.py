@@ -13,7 +13,18 @@ from pathlib import Path
 
 from benchmarks.harness import SIZES, Options
 
-PARTS = ("riemann", "startup", "steps", "crossvalidation", "latency", "sweep", "spectra", "scaling", "graphs")
+PARTS = (
+    "riemann",
+    "startup",
+    "steps",
+    "ticket",
+    "crossvalidation",
+    "latency",
+    "sweep",
+    "spectra",
+    "scaling",
+    "graphs",
+)
 
 
 def main() -> int:

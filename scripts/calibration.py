@@ -2,6 +2,7 @@
 
     python scripts/calibration.py                 # everything, as Markdown tables
     python scripts/calibration.py --only blocks   # the designs whose names hold this word
+    python scripts/calibration.py --training aggcn_annealed   # the network alone, under that regime
 
 Each simulated study goes through the function that `eeggraph train` calls, from signal to metrics.json.
 The exit status is 1 if any design misses its target.
@@ -25,16 +26,24 @@ from eeggraph.config.compose import compose
 from eeggraph.config.schema import ExperimentConfig
 from eeggraph.datasets.sources import COMMON_KEYS
 from eeggraph.experiment.run import run
+from eeggraph.training.convergence import UNDERTRAINED
 
 TOLERANCE = 0.05  # of the mean AUC on noise, round 0.5
 FOUND = 0.7  # the AUC above which a planted effect counts as found
 EFFECT = 0.5  # the planted log gain of one channel
 _FEWEST_SEEDS, _SEEDS_OF_A_LEAK = 8, 2
 _COMMON = "signal=plain features=band_power features.log=true training.workers=1 logger=none"
+_NETWORK = "model=gcn graph=identity model.encoder.widths=[8] model.encoder.batch_norm=none"
+_REGIMES = ("aggcn_annealed", "eeg_gcnn_annealed", "eeg_glt_annealed")
 MODELS = {
     "linear": "model=logistic",
-    "network": "model=gcn graph=identity model.encoder.widths=[8] model.encoder.batch_norm=none "
-    "training.max_epochs=5 training.batch_size=48 training.optimizer.lr=0.03",
+    "network": f"{_NETWORK} training.max_epochs=5 training.batch_size=48 training.optimizer.lr=0.03",
+    # So small a network needs few steps, and some designs have more than two classes.
+    **{
+        name: f"{_NETWORK} training={name} training.max_epochs=null training.max_steps=40 "
+        "training.tune_threshold=false"
+        for name in _REGIMES
+    },
 }
 
 
@@ -77,7 +86,7 @@ def calibrate(design: Design, model: str, error: float, most: int) -> Result:
         design,
         aucs=[_auc(one) for one in runs],
         leaks=[one["leaks"] for one in runs],
-        warned=all(one["warnings"] for one in runs),
+        warned=all(any(not text.startswith(UNDERTRAINED) for text in one["warnings"]) for one in runs),
         planted=_auc(_metrics(composed, design, 0, EFFECT)) if sound else None,
     )
 
@@ -118,12 +127,14 @@ def main() -> int:
     parser.add_argument("--error", type=float, default=0.017, help="the standard error to reach (0.017)")
     parser.add_argument("--seeds", type=int, default=30, help="the most seeds for a design (30)")
     parser.add_argument("--runs", type=int, default=100, help="simulations of intervals and tests (100)")
+    parser.add_argument("--training", choices=_REGIMES, help="run the network alone, under this regime")
     arguments, met = parser.parse_args(), []
+    models = [arguments.training] if arguments.training else ["linear", "network"]
     logging.getLogger("eeggraph").setLevel(logging.ERROR)
-    print("| Design | Verdict | " + " | ".join(f"{name}: noise | effect" for name in MODELS) + " |")
-    print("|---|---|" + "--:|--:|" * len(MODELS))
+    print("| Design | Verdict | " + " | ".join(f"{name}: noise | effect" for name in models) + " |")
+    print("|---|---|" + "--:|--:|" * len(models))
     for design in (one for one in DESIGNS if arguments.only in one.name):
-        results = [calibrate(design, model, arguments.error, arguments.seeds) for model in MODELS]
+        results = [calibrate(design, model, arguments.error, arguments.seeds) for model in models]
         verdict = "leaks" if any(results[0].leaks) else "warning" if results[0].warned else ""
         cells = [design.name, verdict, *(cell for one in results for cell in _cells(one))]
         print(f"| {' | '.join(cells)} |", flush=True)
@@ -131,7 +142,7 @@ def main() -> int:
     print(
         f"\n{sum(met)} of {len(met)} designs meet their target ({time.process_time():.0f} s of CPU time).\n"
     )
-    if arguments.runs and not arguments.only:
+    if arguments.runs and not arguments.only and not arguments.training:
         import coverage_study
 
         print(coverage_study.tables(coverage_study.study(arguments.runs)))

@@ -9,6 +9,7 @@ hydra:
         'model.encoder.iterations=1',
         'model.encoder.iterations=2',
         'model.encoder.iterations=8',
+        'model.encoder.iterations=11',
         'model.readout.clusters=1',
         'model.readout.clusters=6',
         'model.readout.clusters=12',

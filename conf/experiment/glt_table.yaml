@@ -1,7 +1,8 @@
 # @package _global_
-# EEG_GLT's Tables IV to VII: three graphs by models A to F, on the first fold of each subject
+# EEG_GLT's three graphs by sample, with shuffled labels and by trial, on the first fold of each subject
 defaults:
   - override /dataset: synthetic_mi
+  - override /split: sample
   - _self_
 
 split:
@@ -11,5 +12,6 @@ hydra:
   mode: MULTIRUN
   sweeper:
     params:
-      model: gcn_a,gcn_b,gcn_c,gcn_d,gcn_e,gcn_f
+      vary: null,'dataset.shuffle_labels=true','split.unit=trial'
+      model: gcn_d
       graph: geodesic,pcc,eeg_glt

@@ -11,6 +11,6 @@ weights:
   coherence: 0.5  # the weight of coherence
 parts:
   geodesic:
-    scaled: false  # radians
+    scaled: true  # to [0, 1], as in the authors' code; false gives radians
   coherence:
     squared: false  # false for the magnitude

@@ -6,4 +6,8 @@ defaults:
   - override /graph: aec
   - override /encoder: basic
   - override /readout: max
-  - override /training: aggcn
+  - override /training: aggcn_annealed
+  - _self_
+
+model:
+  scaler: relative  # AGGCN's input

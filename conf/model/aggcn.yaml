@@ -8,7 +8,7 @@ defaults:
   - override /encoder: gated
   - override /readout: asap
   - override /head: mlp
-  - override /training: aggcn
+  - override /training: aggcn_annealed
   - _self_
 
 model:

@@ -7,7 +7,7 @@ defaults:
   - override /encoder: paper/eeg_gcnn_deep
   - override /readout: sum
   - override /head: paper/eeg_gcnn_deep
-  - override /training: eeg_gcnn
+  - override /training: eeg_gcnn_annealed
   - _self_
 
 model:

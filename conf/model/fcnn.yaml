@@ -3,8 +3,8 @@
 defaults:
   - override /signal: eeg_gcnn
   - override /features: band_power
-  - override /head: paper/eeg_gcnn_deep
-  - override /training: eeg_gcnn
+  - override /head: paper/fcnn
+  - override /training: eeg_gcnn_annealed
   - _self_
 
 model:

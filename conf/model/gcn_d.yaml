@@ -7,7 +7,7 @@ defaults:
   - override /encoder: paper/gcn_d
   - override /readout: mean
   - override /head: linear
-  - override /training: eeg_glt
+  - override /training: eeg_glt_annealed
   - _self_
 
 model:

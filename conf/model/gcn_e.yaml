@@ -7,7 +7,7 @@ defaults:
   - override /encoder: paper/gcn_e
   - override /readout: mean
   - override /head: paper/gcn_e
-  - override /training: eeg_glt
+  - override /training: eeg_glt_annealed
   - _self_
 
 model:

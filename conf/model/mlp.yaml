@@ -3,4 +3,8 @@
 defaults:
   - override /signal: aggcn
   - override /features: psd
-  - override /training: aggcn
+  - override /training: aggcn_annealed
+  - _self_
+
+model:
+  scaler: relative  # AGGCN's input

@@ -4,4 +4,8 @@ defaults:
   - override /signal: aggcn
   - override /features: psd
   - override /readout: image
-  - override /training: aggcn
+  - override /training: aggcn_annealed
+  - _self_
+
+model:
+  scaler: relative  # AGGCN's input

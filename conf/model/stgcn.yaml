@@ -5,7 +5,7 @@ defaults:
   - override /features: raw
   - override /graph: wavelet_coherence
   - override /encoder: paper/stgcn
-  - override /training: aggcn
+  - override /training: aggcn_annealed
   - _self_
 
 model:

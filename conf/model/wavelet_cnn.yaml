@@ -4,4 +4,4 @@ defaults:
   - override /signal: aggcn
   - override /features: scalogram
   - override /readout: paper/wavelet_cnn
-  - override /training: aggcn
+  - override /training: aggcn_annealed

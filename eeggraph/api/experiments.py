@@ -79,8 +79,9 @@ def train(
     """
     from eeggraph.api.guest import borrowed_hydra, borrowed_torch
     from eeggraph.api.overrides import as_overrides, with_defaults
+    from eeggraph.config.overrides import key_of
     from eeggraph.config.schema import ExperimentConfig
-    from eeggraph.config.single import compose_single, key_of
+    from eeggraph.config.single import compose_single
     from eeggraph.experiment.output import report, writing_to
     from eeggraph.experiment.run import run
 

@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from eeggraph.config.overrides import quote
-from eeggraph.config.single import key_of
+from eeggraph.config.overrides import key_of, quote
 from eeggraph.errors import UserError
 
 Overrides = str | Sequence[str] | Mapping[str, Any] | None

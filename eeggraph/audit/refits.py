@@ -135,10 +135,12 @@ class Refits:
         )
         if isinstance(self.network.head, Estimator):
             return _SECONDS_A_FIT + 2 * rows * a_row
-        rows = min(rows, (settings.max_batches or np.inf) * settings.batch_size)
-        epochs = min(settings.max_epochs, 2 * (settings.patience or np.inf) + 2)
-        rounds = min(graph.rounds, settings.max_rounds or np.inf) if isinstance(graph, TicketMask) else 1
-        return _SECONDS_A_FIT + rounds * epochs * rows * a_row
+        budget, rounds = settings.budget(int(rows)), 1.0
+        steps = min(budget.steps, (2 * (settings.patience or np.inf) + 2) * budget.batches)
+        if isinstance(graph, TicketMask):  # a quick search and its ticket cost as much as three rounds
+            quick = settings.ticket_search == "quick"
+            rounds = 3 if quick else min(graph.rounds, settings.max_rounds or np.inf)
+        return _SECONDS_A_FIT + rounds * steps * rows / settings.splits(int(rows)) * a_row
 
 
 def duration(seconds: float) -> str:

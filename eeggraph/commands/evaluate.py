@@ -59,7 +59,7 @@ def main(argv: Sequence[str]) -> None:
 
 def _dataset_overrides(overrides: Sequence[str], run: "RunFolder | None") -> list[str]:
     """Those that apply. Without `dataset=`, the kind of data set is the run's, but none of its keys."""
-    from eeggraph.config.single import key_of
+    from eeggraph.config.overrides import key_of
 
     kept = []
     for override in overrides:
@@ -91,4 +91,5 @@ def _kind_of_dataset(run: "RunFolder | None") -> str | None:
         chosen = yaml.safe_load((run.path / ".hydra/choices.yaml").read_bytes())["dataset"] if run else None
     except (OSError, yaml.YAMLError, LookupError, TypeError):
         return None
-    return chosen if isinstance(chosen, str) and chosen in options("dataset") else None
+    kind = str(chosen).removeprefix("tuned/")
+    return kind if kind in options("dataset") else None

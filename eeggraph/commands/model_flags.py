@@ -49,7 +49,7 @@ _READER: dict[str, tuple[Any, str, str]] = {
 def add_model_arguments(parser: argparse.ArgumentParser) -> None:
     """RUN, and the flags that choose among its models."""
     parser.add_argument("run", type=Path, metavar="RUN", help="a run's folder, or its model/")
-    group = parser.add_argument_group("which model (by default, the calibrated ensemble of all folds)")
+    group = parser.add_argument_group("which model (by default, the ensemble of all folds)")
     group.add_argument("--subject", metavar="NAME", help="whose folds, if each was trained on one person")
     group.add_argument("--fold", type=int, metavar="N", help="one fold, uncalibrated as in predictions.csv")
     group.add_argument("--repeat", type=int, metavar="N", help="that fold's repeat (default: the first)")

@@ -16,12 +16,14 @@ from omegaconf.errors import OmegaConfBaseException
 
 from eeggraph.config.options import GROUPS
 from eeggraph.config.overrides import quote, with_quotes
+from eeggraph.config.upgrades import for_stored_search
 from eeggraph.errors import UserError
+from eeggraph.runs.settings import flatten
 
 
 def compose(overrides: Sequence[str], config_dir: str | None = None) -> dict[str, Any]:
     """The configuration that `eeggraph train OVERRIDES` would run, as plain containers."""
-    overrides = [*search_path(config_dir), *with_quotes(overrides)]
+    overrides = for_hydra(overrides, config_dir)
     with hydra_errors(overrides), hydra_session():
         return plain(hydra.compose("train", overrides))
 
@@ -34,13 +36,14 @@ def hydra_session() -> Iterator[Any]:
         yield GlobalHydra.instance().hydra
 
 
-def search_path(config_dir: str | None) -> list[str]:
-    """The override that stands for --config-dir."""
+def for_hydra(overrides: Sequence[str], config_dir: str | None) -> list[str]:
+    """What a user typed as Hydra needs it, after the overrides that stand for --config-dir."""
     if config_dir is None:
-        return []
+        return with_quotes(overrides)
     if not Path(config_dir).is_dir():
         raise UserError(f"--config-dir {config_dir} is not a folder. Give one that holds GROUP/OPTION.yaml.")
-    return [f"hydra.searchpath=[{quote(f'file://{Path(config_dir).resolve()}')}]"]
+    search_path = f"hydra.searchpath=[{quote(f'file://{Path(config_dir).resolve()}')}]"
+    return [search_path, *for_stored_search(overrides, config_dir), *with_quotes(overrides)]
 
 
 def output_folder(master: DictConfig, overrides: Sequence[str], many: bool) -> Path:
@@ -112,8 +115,6 @@ def hydra_errors(overrides: Sequence[str], name: str = "train") -> Iterator[None
 
 def _known_keys(overrides: Sequence[str], name: str) -> list[str]:
     """The keys of the options that the overrides choose."""
-    from eeggraph.runs.settings import flatten
-
     chosen = [one for one in overrides if one.partition("=")[0] in GROUPS and "," not in one]
     chosen += [one for one in overrides if one.startswith("hydra.searchpath=")]
     with suppress(HydraException, OmegaConfBaseException, UserError), hydra_session():

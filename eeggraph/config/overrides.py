@@ -23,6 +23,11 @@ def quote(text: object) -> str:
     return QuotedString(str(text), Quote.single).with_quotes()
 
 
+def key_of(override: str) -> str:
+    """The group or key that an override sets, adds or removes."""
+    return override.partition("=")[0].strip().lstrip("+~")
+
+
 def with_quotes(overrides: Sequence[str]) -> list[str]:
     """The overrides as Hydra needs them, from what the user typed."""
     return [_with_quotes(override) for override in overrides]

@@ -7,8 +7,7 @@ from typing import Any
 
 import hydra
 
-from eeggraph.config.compose import hydra_errors, hydra_session, origin, output_folder, plain, search_path
-from eeggraph.config.overrides import with_quotes
+from eeggraph.config.compose import for_hydra, hydra_errors, hydra_session, origin, output_folder, plain
 from eeggraph.errors import UserError
 
 
@@ -23,14 +22,9 @@ class SingleRun:
 
 def compose_single(overrides: Sequence[str], config_dir: str | None = None) -> SingleRun:
     """Compose as `eeggraph train OVERRIDES` would. An experiment that is a sweep is a UserError."""
-    overrides = [*search_path(config_dir), *with_quotes(overrides)]
+    overrides = for_hydra(overrides, config_dir)
     with hydra_errors(overrides), hydra_session():
         master = hydra.compose("train", overrides, return_hydra_config=True)
         if master.hydra.sweeper.params:
             raise UserError("This experiment is a sweep. Give the overrides of one of its jobs.")
         return SingleRun(plain(master), origin(master.hydra), output_folder(master, overrides, many=False))
-
-
-def key_of(override: str) -> str:
-    """The group or key that an override sets, adds or removes."""
-    return override.partition("=")[0].strip().lstrip("+~")

@@ -26,6 +26,7 @@ class DatasetSettings:
     rename: dict[str, str] = field(default_factory=dict)  # the new name of each label
     cues: Names = None  # None where trials do not come from events
     skip_incomplete: bool = False
+    shuffle_labels: bool = False
 
     @classmethod
     def from_config(cls, config: Config) -> "DatasetSettings":
@@ -45,6 +46,7 @@ class DatasetSettings:
             rename=rename,
             cues=["all"] if config.get("cues") is True else _names(config, "cues"),
             skip_incomplete=_flag(config, "skip_incomplete"),
+            shuffle_labels=_flag(config, "shuffle_labels"),
         )
 
 

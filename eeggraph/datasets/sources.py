@@ -23,7 +23,7 @@ from eeggraph.io.read import companions, read_file
 # The keys of `dataset` that are the same for every source, and are not among its settings.
 COMMON_KEYS = (
     *("subjects", "classes", "conditions", "rename", "cues", "task"),
-    *("skip_bad", "skip_incomplete", "drop_channels"),
+    *("skip_bad", "skip_incomplete", "drop_channels", "shuffle_labels"),
 )
 
 

@@ -1,10 +1,11 @@
 """Labels shuffled as they were assigned, for tests in which windows are never counted as independent."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from eeggraph.datasets.recording import Dataset
 from eeggraph.evaluation.design import KEYS, Design, numbered
 
 
@@ -67,6 +68,27 @@ class Labels:
         counts = np.stack([(truth == one).sum(1) for one in range(self.classes)])
         hits = np.stack([((truth == one) & (predicted == one)).sum(1) for one in range(self.classes)])
         return (hits / counts.clip(1)).sum(0) / (counts > 0).sum(0)
+
+
+def with_shuffled_labels(dataset: Dataset) -> Dataset:
+    """The data set under one of the shuffles of `Labels`. It is always the same one, so that runs pair."""
+    table = pd.DataFrame(
+        [
+            (one.subject, one.metadata.get("session", ""), one.name, trial, label)
+            for one in dataset.recordings
+            for trial, label in enumerate([span.label for span in one.spans] or [one.label])
+        ],
+        columns=["subject", "session", "recording", "trial", "label"],
+    )
+    rows = np.arange(len(table))
+    labels = iter(table["label"].to_numpy()[Labels(table, rows, 0, shuffles=1, seed=0).of(rows)[1]])
+    recordings = [
+        replace(one, spans=tuple(replace(span, label=next(labels)) for span in one.spans))
+        if one.spans
+        else replace(one, label=next(labels))
+        for one in dataset.recordings
+    ]
+    return replace(dataset, recordings=tuple(recordings))
 
 
 def _unit_length(values: np.ndarray) -> np.ndarray:

@@ -103,7 +103,7 @@ def plan_table(
         lengths = table.groupby("recording")["duration"].mean().round(1)
         facts = facts.assign(**{WINDOW_LENGTH: lengths}) if lengths.min() < 0.9 * lengths.max() else facts
     splitter = Splitter(table, split, seconds, regression)
-    folds = splitter.folds(seed)
+    folds = splitter.folds(seed if split.seed is None else split.seed)
     verdict = _SAMPLES if split.unit == "sample" else judge(table, folds, seconds, regression)
     return SplitPlan(
         folds=folds,

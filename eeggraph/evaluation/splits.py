@@ -65,11 +65,14 @@ class SplitSettings:
     only: Sequence[int] | int | None
     train_subjects: int | None = None
     gap: float = 2.0
+    seed: int | None = None
 
     def __post_init__(self) -> None:
         choose("split.unit", self.unit, UNITS)
         if self.repeats < 1:
             raise UserError(f"split.repeats={self.repeats} must be 1 or more.")
+        if self.seed is not None and self.seed < 0:
+            raise UserError(f"split.seed={self.seed} must be a whole number, 0 or more, or null.")
         if self.holdout is not None and not 0 < self.holdout < 1:
             raise UserError(f"split.holdout={self.holdout} must be a share between 0 and 1, or null.")
         if not self.gap >= 0:

@@ -7,6 +7,11 @@ from eeggraph.evaluation.intervals import Estimate
 from eeggraph.evaluation.metrics import metric_name
 from eeggraph.evaluation.scores import Scores
 
+SHUFFLED = (
+    "This run is a control: its labels were shuffled (dataset.shuffle_labels=true), "
+    "so a score above chance does not come from the classes."
+)
+
 
 def with_interval(score: Estimate) -> str:
     """For example "0.812 [0.701, 0.903]"."""

@@ -8,7 +8,9 @@ from eeggraph.core.words import some
 from eeggraph.datasets.load import open_dataset
 from eeggraph.datasets.recording import Dataset
 from eeggraph.errors import UserError
+from eeggraph.evaluation.permutations import with_shuffled_labels
 from eeggraph.evaluation.splits import SplitSettings, check_subject_count
+from eeggraph.evaluation.wording import SHUFFLED
 from eeggraph.signal.channel_choice import check_repairable
 from eeggraph.signal.filters import check_highpass
 from eeggraph.signal.montage import is_pair, montage_matrix, obtainable
@@ -24,7 +26,7 @@ log = logging.getLogger(__name__)
 def prepare(data: DataSettings, split: SplitSettings | None = None) -> Windows:
     """Check and read the data, and cut them into windows. With `split`, check that its folds can be made."""
     problems = partial(setting_problems, data.signal, split)
-    dataset = open_dataset(data.dataset, data.cache_dir, problems, repair=data.signal.repair)
+    dataset = _labelled(data, open_dataset(data.dataset, data.cache_dir, problems, repair=data.signal.repair))
     windows = Windows(dataset, _resolved(data.signal, dataset), data.cache_dir, data.steps)
     for note in windows.quality.notes:
         log.info(note)
@@ -38,7 +40,7 @@ def rebuild(data: DataSettings, stored: SignalSettings) -> Windows:
 
     Nothing is resolved again, so an old run keeps the montage and the filters that it was trained with.
     """
-    dataset = open_dataset(data.dataset, data.cache_dir, repair=stored.repair)
+    dataset = _labelled(data, open_dataset(data.dataset, data.cache_dir, repair=stored.repair))
     return Windows(dataset, stored, data.cache_dir, data.steps)
 
 
@@ -70,6 +72,13 @@ def setting_problems(signal: SignalSettings, split: SplitSettings | None, datase
         except UserError as error:
             problems.append(str(error))
     return problems
+
+
+def _labelled(data: DataSettings, dataset: Dataset) -> Dataset:
+    if not data.dataset.shuffle_labels:
+        return dataset
+    log.warning(SHUFFLED)
+    return with_shuffled_labels(dataset)
 
 
 def _resolved(signal: SignalSettings, dataset: Dataset) -> SignalSettings:

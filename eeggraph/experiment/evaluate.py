@@ -43,11 +43,13 @@ def evaluate(model: Model, path: Path, single: SingleRun, other_people: bool = F
     """Score the model from `path` on the data set of `single`. Write its folder, and return metrics.json."""
     run, cache_dir = run_around(path), Path(single.config["cache_dir"]).expanduser()
     dataset = DatasetSettings.from_config(single.config["dataset"])
+    if dataset.shuffle_labels:
+        raise UserError("dataset.shuffle_labels is a control for training. Set it to false to evaluate.")
     found = score_dataset(model, dataset, cache_dir, provenance_of(model, run, cache_dir), other_people)
     asked = {
         "model": str(path),
         "networks": len(model.folds),
-        "calibrated": bool(model.classes) and not model.fold,
+        "calibrated": model.calibrated,
         "overrides": [one for one in single.origin["overrides"] if not one.startswith("cache_dir=")],
         "notes": found.notes,
     }

@@ -26,6 +26,7 @@ from eeggraph.runs.epoch_log import EpochLog
 from eeggraph.runs.folder import RunFolder
 from eeggraph.runs.tickets import with_ticket_verdict, write_ticket
 from eeggraph.training.batches import Rows
+from eeggraph.training.convergence import budget_doubts
 from eeggraph.training.fit import check_and_warm_up, fit_fold
 from eeggraph.windows.table import Windows
 
@@ -49,6 +50,8 @@ def run(
     plan.announce()
     folds = plan.folds
     check_and_warm_up(config.fit, windows)
+    for doubt in () if config.fit.at_once else budget_doubts(settings, len(folds[0].train)):
+        log.warning(doubt)
     folder = RunFolder(path)
     with folder.claim(config.composed, windows.fingerprint, origin):
         if folder.finished:
@@ -93,7 +96,8 @@ def _finish(config: ExperimentConfig, windows: Windows, plan: SplitPlan, folder:
     path = folder.path / "predictions.csv"
     write_csv(path, predictions.table.set_index(["repeat", "fold"]).reset_index())  # those two first
     save_description(folder, config, windows, plan.folds)
-    summary = run_summary(config, windows, plan, predictions)
+    records = [read_json(folder.fold(fold.name) / "fold.json") for fold in plan.folds]
+    summary = run_summary(config, windows, plan, predictions, records)
     write_json(folder.path / "metrics.json", summary | {"digests": {path.name: file_digest(path)}})
 
 

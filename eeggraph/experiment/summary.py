@@ -10,22 +10,35 @@ from eeggraph.evaluation.design import KEYS
 from eeggraph.evaluation.plan import SplitPlan
 from eeggraph.evaluation.predictions import Predictions
 from eeggraph.evaluation.scores import class_counts, score
+from eeggraph.evaluation.wording import SHUFFLED
 from eeggraph.runs.folder import RUN_FORMAT
+from eeggraph.training.convergence import undertrained
 from eeggraph.windows.table import Windows
 
 LIBRARIES = ("torch", "torch-geometric", "pytorch-lightning", "mne", "numpy", "scipy", "scikit-learn")
 
 
 def run_summary(
-    config: ExperimentConfig, windows: Windows, plan: SplitPlan, predictions: Predictions
+    config: ExperimentConfig, windows: Windows, plan: SplitPlan, predictions: Predictions, records: list[Any]
 ) -> dict[str, Any]:
-    """The scores, with the verdict on the design and the facts of what was run."""
+    """The scores, with the verdict on the design and the facts of what was run.
+
+    `records` are the contents of the folds' fold.json.
+    """
+    control = config.data.dataset.shuffle_labels
     return {
         "format": RUN_FORMAT,
         "leaks": plan.leak is not None,
         "leak": plan.leak,
         "adapts": windows.settings.align,
-        "warnings": [*windows.dataset.warnings, *plan.warnings, *windows.quality.warnings],
+        "control": control,
+        "warnings": [
+            *[SHUFFLED] * control,
+            *windows.dataset.warnings,
+            *plan.warnings,
+            *windows.quality.warnings,
+            *undertrained(records, config.training),
+        ],
         **score(predictions).to_json(),
         "classes": windows.classes,
         "label_unit": predictions.label_unit,

@@ -28,7 +28,7 @@ def brief_scores(metrics: dict[str, Any]) -> str:
     if "subject" in means and metrics["windows"] == metrics["subjects"]:
         del means["window"]
     scores = ", ".join(f"{mean:.3f} by {level}" for level, mean in means.items() if mean is not None)
-    marks = "".join(f" ({mark})" for mark in ("leaks", "adapts") if metrics[mark])
+    marks = "".join(f" ({mark})" for mark in ("leaks", "adapts", "control") if metrics.get(mark))
     return f"{metric_name(name)} {scores}{marks}"
 
 

@@ -119,11 +119,10 @@ def _explain_fold(run: Reopened, fold: Fold, rows: np.ndarray) -> tuple[Arrays, 
             values[f"bands{suffix}"] = _falls(one, own, by_band, held_out.targets)
             values[f"edges{suffix}"] = importance.edge_importance(one, own, stand_in, held_out.targets)
         if masks:  # the training mean carries no information, as the zeros of a retrained model carry none
-            blanked = (
-                torch.where(torch.from_numpy(one), pool["features"].mean(0), own["features"])
-                for one in masks.values()
-            )
-            values["masked_outputs"] = torch.stack([network({**own, "features": one}) for one in blanked], 1)
+            # It stands in after the scaler, which would otherwise write the total power into those bins.
+            usual, scaled = (network.scaler(one["features"].flatten(0, -3)) for one in (pool, own))
+            shifts = ((usual.mean(0) - scaled) * torch.from_numpy(one) for one in masks.values())
+            values["masked_outputs"] = torch.stack([network(own, shift) for shift in shifts], 1)
         for name, tensor in values.items():
             found[name].append(tensor)
     pattern = ((network.stages(pool)["encoded"] - component[0]) @ component[1]).mean(0)

@@ -111,6 +111,14 @@ def _build(
         log.warning(
             "This model showed no skill on its validation data, so its probabilities are all but even."
         )
+    calibrated = bool(classes) and not alone and calibration.get("calibrated", True)
+    if classes and not alone and not calibrated:
+        log.info(
+            "This model learned from its validation data too, so its probabilities are not calibrated. "
+            "For calibrated ones, train with training.train_on_validation=false."
+        )
+    if description.get("control"):
+        log.warning("This model is a control, which was trained on shuffled labels.")
     bits = functools.reduce(operator.or_, (int(entry["seen"], 16) for entry in entries))
     seen = [number for number in range(len(description["signatures"])) if bits >> number & 1]
     people, sketches = None, {}
@@ -120,6 +128,7 @@ def _build(
     return Model(
         classes=classes,
         threshold=None if calibration["threshold"] is None else float(calibration["threshold"]),
+        calibrated=calibrated,
         subject_decision=description["subject_decision"],
         fold={key: entries[0][key] for key in ("repeat", "fold")} if alone else {},
         folds=[(entry["repeat"], entry["fold"]) for entry in entries],

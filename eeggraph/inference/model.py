@@ -53,6 +53,7 @@ class Model:
     threshold: float | None  # the first of two classes is chosen from this probability up
     fold: Mapping[str, int]  # repeat and fold; empty for the ensemble
     folds: Sequence[tuple[int, int]] = field(repr=False)  # the repeat and the fold of each network
+    calibrated: bool = field(repr=False)
     subject_decision: str = field(repr=False)
     ensemble: Ensemble = field(repr=False)
     cap: Cap = field(repr=False)

@@ -61,6 +61,7 @@ def save_description(
             "positions": [None if np.isnan(at).any() else at.tolist() for at in windows.layout.positions],
             "in_features": features.shape[-1],
             **{group: _without_folders(config.composed.get(group, {})) for group in NETWORK_GROUPS},
+            "control": config.data.dataset.shuffle_labels,
             "subject_decision": config.training.subject_decision,
             **_recordings(windows),
             "typical_checksum": _save_arrays(folder / "typical.safetensors", typical),
@@ -143,6 +144,8 @@ def _calibration(
         with np.load(run.fold(fold.name) / "outputs.npz") as stored:
             pieces.append(stored["val"].astype(np.float64))
     logits, rows = np.concatenate(pieces), np.concatenate([fold.val for fold in folds])
+    if not len(logits):  # the networks learned from those rows
+        return {"temperature": 1.0, "threshold": None, "calibrated": False}
     table, targets = windows.table.iloc[rows], windows.targets()[rows]
     temperature = fit_temperature(logits, targets, table.groupby(KEYS["trial"]).ngroups)
     threshold = None

@@ -6,6 +6,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
+from eeggraph.core.components import choose
 from eeggraph.errors import UserError
 from eeggraph.models import fused
 
@@ -17,15 +18,24 @@ class Asap(nn.Module):
     follow PyG, and not the printed equations. The LeakyReLU comes after the product with theta: before it,
     as in Eq. 5, the query would add the same to every member's score, and the softmax would cancel it.
     And a cluster's score passes through a sigmoid before it weights the cluster in Eq. 7.
+
+    Eq. 8 `scores` the nodes. PyG scores the pooled clusters, which on a complete graph are nearly all alike.
     """
 
     def __init__(
-        self, nodes: int, in_features: int, clusters: int, dropout: float, negative_slope: float
+        self,
+        nodes: int,
+        in_features: int,
+        clusters: int,
+        dropout: float,
+        negative_slope: float,
+        scores: str = "clusters",
     ) -> None:
         super().__init__()
         if not 1 <= clusters <= nodes:
             raise UserError(f"model.readout.clusters={clusters} must be from 1 to the {nodes} channels.")
         self.clusters, self.dropout, self.negative_slope = clusters, dropout, negative_slope
+        self.scores_nodes = choose("model.readout.scores", scores, {"nodes": True, "clusters": False})
         self.query = nn.Linear(in_features, in_features)
         self.attention = nn.Linear(2 * in_features, 1)
         # Eq. 8's three terms: of a neighbour, of the centre on an edge, and of the centre alone.
@@ -44,7 +54,10 @@ class Asap(nn.Module):
         logits = functional.leaky_relu(query.unsqueeze(2) + (x @ of_member).unsqueeze(1), self.negative_slope)
         attention = logits.masked_fill(~member, -math.inf).softmax(-1)
         attention = functional.dropout(attention, self.dropout, self.training)
-        neighbour, centre, alone = (attention @ (x @ self.score.weight.T) + self.score.bias).unbind(-1)
+        terms = x @ self.score.weight.T
+        neighbour, centre, alone = (
+            (terms if self.scores_nodes else attention @ terms) + self.score.bias
+        ).unbind(-1)
         fitness = alone + (incoming * (neighbour.unsqueeze(1) - centre.unsqueeze(2))).sum(-1)
         best, centres = fitness.topk(self.clusters)
         chosen = attention.gather(1, centres.unsqueeze(-1).expand(-1, -1, x.shape[1]))

@@ -3,12 +3,16 @@
 from collections.abc import Sequence
 
 from torch import Tensor, nn
+from torch.nn import functional
 
 from eeggraph.models.activations import activation_layer
 
 
 class Mlp(nn.Sequential):
-    """A perceptron with hidden layers of `widths`; without any, one linear layer."""
+    """A perceptron with hidden layers of `widths`; without any, one linear layer.
+
+    `batch_norm` and `dropout` hold for all hidden layers, or list a value for each.
+    """
 
     def __init__(
         self,
@@ -16,17 +20,29 @@ class Mlp(nn.Sequential):
         classes: int,
         widths: Sequence[int],
         activation: str,
-        batch_norm: bool,
-        dropout: float,
+        batch_norm: bool | Sequence[bool],
+        dropout: float | Sequence[float],
+        input_dropout: float = 0.0,
     ) -> None:
         super().__init__()
-        for width in widths:
+        self.input_dropout = input_dropout
+        for layer, width in enumerate(widths):
             self.append(nn.Linear(in_features, width))
-            self.append(nn.BatchNorm1d(width) if batch_norm else nn.Identity())
+            self.append(nn.BatchNorm1d(width) if _of_layer(batch_norm, layer) else nn.Identity())
             self.append(activation_layer(activation))
-            self.append(nn.Dropout(dropout))
+            self.append(nn.Dropout(_of_layer(dropout, layer)))
             in_features = width
         self.append(nn.Linear(in_features, classes or 1))
+
+    def forward(self, x: Tensor) -> Tensor:
+        return super().forward(functional.dropout(x, self.input_dropout, self.training))
+
+
+def _of_layer(setting: float | Sequence[float], layer: int) -> float:
+    """A list's last value also holds for any further layers."""
+    if isinstance(setting, str):
+        raise TypeError(f"{setting} is neither a value nor a list such as [a,b]")
+    return setting[min(layer, len(setting) - 1)] if isinstance(setting, Sequence) else setting
 
 
 class FromZero(nn.Linear):

@@ -116,6 +116,6 @@ class Network(nn.Module):
             inputs = {name: values.flatten(0, 1) for name, values in inputs.items()}
         return self.graph(self.embed(self.scaler(inputs["features"])), inputs)
 
-    def forward(self, inputs: Inputs) -> Tensor:
+    def forward(self, inputs: Inputs, noise: Tensor | None = None) -> Tensor:
         """Logits [B, classes], or the regressed value [B, 1] in the label's units."""
-        return self.head(self.stages(inputs)["pooled"]) * self.target_sd + self.target_mean
+        return self.head(self.stages(inputs, noise)["pooled"]) * self.target_sd + self.target_mean

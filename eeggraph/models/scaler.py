@@ -18,7 +18,11 @@ POOLED_AXES = {"zscore": (0,), "channel": (0, 2), "contrast": (0,), "relative": 
 
 
 class Scaler(nn.Module):
-    """Scales features [B, N, F] in the way that `model.scaler` names, by the training part's statistics."""
+    """Scales features [B, N, F] in the way that `model.scaler` names, by the training part's statistics.
+
+    A feature that is 0 throughout that part, as `features.mask` leaves it, stays 0 and counts in no total.
+    An infinite `sd` marks it.
+    """
 
     mean: Tensor
     sd: Tensor
@@ -31,8 +35,17 @@ class Scaler(nn.Module):
 
     def fit(self, chunks: Callable[[], Iterable[np.ndarray]]) -> None:
         """`chunks()` gives the training features [..., N, F]. Two passes keep large offsets exact."""
-        if not self.axes:
-            return
+        if self.axes:
+            self._fit_moments(chunks)
+        blank = np.ones(self.sd.shape[1], bool)
+        for chunk in chunks():
+            blank &= ~chunk.reshape(-1, len(blank)).any(0)
+            if not blank.any():
+                return
+        if not blank.all():
+            self.sd[:, torch.from_numpy(blank)] = math.inf
+
+    def _fit_moments(self, chunks: Callable[[], Iterable[np.ndarray]]) -> None:
         mean = self._average(map(self._prepared, chunks()))
         sd = np.sqrt(
             self._average(np.square(self._prepared(chunk) - mean.astype(np.float32)) for chunk in chunks())
@@ -43,7 +56,9 @@ class Scaler(nn.Module):
 
     def forward(self, x: Tensor) -> Tensor:
         if self.kind == "relative":  # log10 power becomes log10 of its share of the channel's total
-            return x - (x * math.log(10)).logsumexp(-1, keepdim=True) / math.log(10)
+            blank = self.sd == math.inf
+            total = (x * math.log(10)).masked_fill(blank, -math.inf).logsumexp(-1, keepdim=True)
+            return (x - total / math.log(10)).masked_fill(blank, 0)
         if self.kind == "l2":
             return functional.normalize(x.flatten(1)).view_as(x)
         return (self._prepared(x) - self.mean) / self.sd

@@ -92,11 +92,11 @@ def _finding(cohorts: list[Cohort], models: list[str], duels: list[Duel]) -> str
     if sound.empty or not duels:
         return ""
     best = sound.mean().idxmax()
-    text = f"Of {len(models)} models, {best} has the best score, {sound[best].mean():.3f}."
+    text = f"Of {sound.shape[1]} models, {best} has the best score, {sound[best].mean():.3f}."
     if len(sound) > 1:
         firsts = (sound[best] >= sound.max(axis=1)).sum()
         text = (
-            f"Of {len(models)} models, {best} has the best mean score over {len(sound)} cohorts, "
+            f"Of {sound.shape[1]} models, {best} has the best mean score over {len(sound)} cohorts, "
             f"{sound[best].mean():.3f}, and comes first in {firsts} of them."
         )
     beaten: dict[str, list[str]] = {}
@@ -111,7 +111,8 @@ def _finding(cohorts: list[Cohort], models: list[str], duels: list[Duel]) -> str
 
 
 def _sound_scores(cohorts: list[Cohort], models: list[str]) -> pd.DataFrame:
-    """[cohorts, models] of the cohorts where every model has a score and none leaks."""
+    """[cohorts, models] of the models that all cohorts were given, where each has a score and none leaks."""
+    models = [model for model in models if all(model in one.runs for one in cohorts)] or models
     scores = [[one.score(model) for model in models] for one in cohorts if not one.leaks]
     return pd.DataFrame(scores, columns=models).dropna()
 
@@ -133,8 +134,10 @@ def _score_table(name: str, cohorts: list[Cohort], models: list[str]) -> Table:
     note = "A cohort's models share their folds, and a score is the mean over any seeds."
     if len(sound):
         ranks = sound.round(9).rank(axis=1, ascending=False).mean()
-        rows.append(Row(["Mean", *(number(mean) for mean in sound.mean())]))
-        rows.append(Row(["Mean rank", *(number(rank, ".1f") for rank in ranks)]))
+        rows.append(Row(["Mean", *(number(sound.mean().get(one)) for one in models)]))
+        rows.append(Row(["Mean rank", *(number(ranks.get(one), ".1f") for one in models)]))
+    if sound.shape[1] < len(models):
+        note += " A model that was not run on every cohort has no mean or rank."
     if len(sound) < len(cohorts):
         note += (
             f" Means and ranks cover the {len(sound)} of {len(cohorts)} cohorts "

@@ -74,6 +74,8 @@ def _result(run: Run, brief: bool = False) -> str:
         sentences.append("The split leaks, so this says nothing about new data.")
     else:
         sentences.append(wording.chance_sentence(scores, follows_score=True))
+    if run.control:
+        sentences.append("The labels were shuffled, as a control.")
     if not brief:
         other = "auc" if run.classes else "correlation"
         value = wording.with_interval(scores.levels[scores.main_level][other])

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from eeggraph.report.blocks import Block, Row, Table, marked, number, picture
 from eeggraph.report.names import Names, labels, setting, shown
-from eeggraph.report.papers.ticket_searches import EDGES, Search, searches
+from eeggraph.report.papers.ticket_searches import EDGES, Search, quick, searches
 from eeggraph.report.scores import finished
 from eeggraph.runs.gather import Run
 
@@ -65,16 +65,18 @@ def ticket_searches(named: Names) -> list[Block]:
     each: dict[str, Search] = {}
     for search in found:
         run, model = search.run, setting(search.run.job, "model") or "model"
-        place = marked(", ".join(filter(None, (search.subject, variants[run]))), run.leak)
-        group = groups.setdefault(place, {})
+        place = marked(run.flagged(", ".join(filter(None, (search.subject, variants[run])))), run.leak)
+        group = groups.get(place, {})
         model = named[run] if model in group else model
-        group[model] = each[f"{model}, {place}"] = search
+        each[f"{model}, {place}"] = search
+        if not quick(run):
+            groups[place] = group | {model: search}
     caption = (
         "Accuracy against density (Fig. 7 of Aung et al. 2024), as means over folds. Grey is chance. "
         "Each fold's ticket was chosen on validation data; the test curve chose nothing."
     ) + _first(_PANELS, len(groups), "panels")
     first = dict(list(groups.items())[:_PANELS])
-    blocks: list[Block] = [picture("density", caption, runs, "graphs.densities", first)]
+    blocks: list[Block] = [picture("density", caption, runs, "graphs.densities", first)] if first else []
     drawable = [(name, search) for name, search in each.items() if search.drawable]
     if masks := dict(drawable[:_MASKS]):
         caption = (
@@ -83,8 +85,9 @@ def ticket_searches(named: Names) -> list[Block]:
         ) + _first(len(masks), len(drawable), "searches")
         drawn = [search.run for search in masks.values()]
         blocks.append(picture("tickets", caption, drawn, "graphs.tickets", masks))
+    if staged := [(name, search) for name, search in drawable if not quick(search.run)]:
         caption = f"The first search's mask and its {EDGES} strongest edges as the density falls (Fig. 8)."
-        blocks.append(picture("masks", caption, drawn[:1], "graphs.stages", *drawable[0]))
+        blocks.append(picture("masks", caption, [staged[0][1].run], "graphs.stages", *staged[0]))
     return blocks
 
 

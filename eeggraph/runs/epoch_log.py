@@ -12,7 +12,7 @@ from eeggraph.errors import UserError
 class EpochLog:
     """The logger is built at the first epoch, so a model without epochs never imports Lightning."""
 
-    def __init__(self, config: Config, max_epochs: int, folder: Path) -> None:
+    def __init__(self, config: Config, max_epochs: int | None, folder: Path) -> None:
         self.config, self.max_epochs, self.folder = config, max_epochs, folder
         self.logger: Any = None
         self.count = 0
@@ -23,7 +23,8 @@ class EpochLog:
             return
         with warnings.catch_warnings(action="ignore"):
             self.logger = self.logger or self._open()
-            self.logger.log_metrics(epoch, int(epoch["round"] * self.max_epochs + epoch["epoch"]))
+            step = epoch["round"] * self.max_epochs + epoch["epoch"] if self.max_epochs else self.count
+            self.logger.log_metrics(epoch, int(step))
             self.logger.save()
         self.count += 1
 

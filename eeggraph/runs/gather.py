@@ -22,7 +22,7 @@ from eeggraph.runs.jobs import StoredJob, differences, find_jobs
 from eeggraph.windows import quality
 from eeggraph.windows.quality import Quality
 
-ADAPTS_MARK = "[adapts]"
+ADAPTS_MARK, CONTROL_MARK = "[adapts]", "[control]"
 
 
 @dataclass(eq=False)
@@ -42,7 +42,8 @@ class Run:
         return [job for job in self.jobs if job.state == "finished"]
 
     def flagged(self, name: str) -> str:
-        """`name` with the marks for adapting and for missing folds."""
+        """`name` with the marks for shuffled labels, for adapting and for missing folds."""
+        name = f"{name} {CONTROL_MARK}" if self.control else name
         name = f"{name} {ADAPTS_MARK}" if self.adapts else name
         return f"{name} [incomplete]" if 0 < len(self.finished) < len(self.jobs) else name
 
@@ -66,6 +67,11 @@ class Run:
     def adapts(self) -> bool:
         """Whether the test recordings' unlabelled signal was used."""
         return any(job.metrics.get("adapts") for job in self.finished)
+
+    @property
+    def control(self) -> bool:
+        """Whether the labels were shuffled."""
+        return bool(self.job.config.get("dataset.shuffle_labels"))
 
     @property
     def folds(self) -> dict[Path, dict[str, Any]]:

@@ -13,7 +13,7 @@ import yaml
 from eeggraph.core.storage import file_digest, read_json, read_versioned
 from eeggraph.errors import UserError
 from eeggraph.runs.folder import FORMAT, RunFolder
-from eeggraph.runs.settings import UNIMPORTANT, among, flatten
+from eeggraph.runs.settings import UNIMPORTANT, among, flatten, migrated
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)  # OmegaConf would take most of a sweep's report
 _DAMAGE = (OSError, ValueError, KeyError, TypeError, AttributeError, yaml.YAMLError, UserError)
@@ -87,7 +87,7 @@ def _read(job: StoredJob) -> StoredJob:
     try:
         job.overrides = job.overrides or _by_key(_yaml(path / ".hydra/overrides.yaml") or ())
         job.choices = _yaml(path / ".hydra/choices.yaml") or {}
-        job.config = flatten(_yaml(path / ".hydra/config.yaml") or {})
+        job.config = migrated(flatten(_yaml(path / ".hydra/config.yaml") or {}))
         if folder.finished:
             job.metrics, job.predictions = folder.metrics(), folder.predictions()
             job.folds = _folds(folder, job.predictions)

@@ -17,6 +17,23 @@ UNIMPORTANT = (
     "training.checkpoint_seconds",
 )
 
+# The keys that were added after the first release, with the value that does what was done without them.
+# Those whose old value is null need no entry. A part's keys go by its `_target_`.
+_ADDED: dict[str, dict[str, Any]] = {
+    "dataset": {"skip_incomplete": False, "shuffle_labels": False},
+    "training": {
+        "schedule": "constant",
+        "warmup": 0.0,
+        "label_smoothing": 0.0,
+        "train_on_validation": False,
+        "ticket_search": "rounds",
+    },
+    "eeggraph.datasets.files.recordings": {"numbered_by_class": False},
+    "eeggraph.models.estimators.Linear": {"balance": False, "refit": False},
+    "eeggraph.models.asap.Asap": {"scores": "clusters"},
+    "eeggraph.models.heads.Mlp": {"input_dropout": 0.0},
+}
+
 
 def flatten(config: Config, prefix: str = "") -> dict[str, Any]:
     """Settings by their dotted keys."""
@@ -26,6 +43,21 @@ def flatten(config: Config, prefix: str = "") -> dict[str, Any]:
     return flat
 
 
+def migrated(settings: Config) -> dict[str, Any]:
+    """Stored settings by their dotted keys, with the old value of each key that their release lacked."""
+    owners = [(group, group) for group in {key.partition(".")[0] for key in settings}]
+    owners += [
+        (key.rpartition(".")[0], str(name)) for key, name in settings.items() if key.endswith("._target_")
+    ]
+    lacking = {
+        f"{prefix}.{key}": value
+        for prefix, owner in sorted(owners)
+        for key, value in _ADDED.get(owner, {}).items()
+        if f"{prefix}.{key}" not in settings
+    }
+    return {**settings, **lacking}
+
+
 def among(key: str, keys: Sequence[str]) -> bool:
     """Whether a dotted key is one of `keys`, or lies within one."""
     return any(f"{key}.".startswith(f"{parent}.") for parent in keys)
@@ -33,7 +65,10 @@ def among(key: str, keys: Sequence[str]) -> bool:
 
 def changes(before: Config, after: Config, ignored: Sequence[str] = UNIMPORTANT) -> str:
     """The first few settings that differ, in words. Empty if none does."""
-    old, new = flatten(before), flatten(after)
+    old, new = (migrated(flatten(config)) for config in (before, after))
+    if "edges" not in before and isinstance(before.get("model"), dict):
+        # The first release had no such group, and these keys do nothing without a measure.
+        ignored = [*ignored, "edges.bands", "edges.readout"]
     changed = [
         f"{key} was {old.get(key)}, now {new.get(key)}"
         for key in old | new

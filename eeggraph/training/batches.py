@@ -30,10 +30,15 @@ class Rows:
         rows = self.rows[which]
         return {name: torch.as_tensor(array[rows], device=device) for name, array in self.arrays.items()}
 
-    def batches(self, device: torch.device | None = None) -> Iterator[dict[str, Tensor]]:
-        """All the inputs in order, in smaller batches where a window has many values."""
+    @property
+    def batch_size(self) -> int:
+        """That of `batches`. It is smaller where a window has many values."""
         fitting = 2 * BATCH_VALUES // sum(array[0].size for array in self.arrays.values())
-        size = min(EVALUATION_BATCH, max(1, fitting))
+        return min(EVALUATION_BATCH, max(1, fitting))
+
+    def batches(self, device: torch.device | None = None) -> Iterator[dict[str, Tensor]]:
+        """All the inputs in order."""
+        size = self.batch_size
         for first in range(0, len(self), size):
             yield self.inputs(slice(first, first + size), device)
 

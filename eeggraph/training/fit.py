@@ -3,15 +3,15 @@
 import logging
 import math
 import time
+import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import torch
-from torch import Tensor
 
 from eeggraph.core.allocator import keep_freed_memory
 from eeggraph.errors import UserError
@@ -24,9 +24,8 @@ from eeggraph.models.cost import executed_macs, paper_macs
 from eeggraph.models.estimators import Estimator, Linear
 from eeggraph.models.network import Network
 from eeggraph.models.settings import NetworkSettings
-from eeggraph.training import lottery
 from eeggraph.training.at_once import fit_at_once
-from eeggraph.training.batches import Rows, length_weights, loss_and_accuracy, outputs
+from eeggraph.training.batches import Rows, length_weights, outputs
 from eeggraph.training.settings import FitSettings, TrainingSettings
 from eeggraph.windows.table import Part, Windows
 
@@ -42,7 +41,9 @@ class FoldResult:
     """A fitted network, and its outputs for the fold's held-out rows."""
 
     network: Network
-    val: np.ndarray  # [validation rows, outputs]: logits, or the regressed value; from before any refit
+    # [validation rows, outputs]: logits, or the regressed value; from before any refit. It has no rows
+    # if the network was trained on them.
+    val: np.ndarray
     test: np.ndarray
     record: dict[str, Any]  # see docs/outputs.md, fold.json
 
@@ -66,7 +67,15 @@ def check_and_warm_up(fit: FitSettings, windows: Windows) -> None:
     if not at_once:
         if doubt := settings.precision_doubt():
             log.warning(doubt)
-        import eeggraph.training.lightning  # noqa: F401  (Lightning takes seconds to import)
+        with warnings.catch_warnings(action="ignore"):
+            import eeggraph.training.descent  # noqa: F401  (Lightning takes seconds to import)
+
+
+def trains_on_validation(settings: TrainingSettings, network: Network) -> bool:
+    """Whether gradient descent takes the validation part too: that is asked for, and nothing needs it."""
+    chooses_round = isinstance(network.graph, TicketMask) and settings.ticket_search == "rounds"
+    needed = settings.watches_validation or chooses_round or isinstance(network.head, Estimator)
+    return settings.train_on_validation and not needed
 
 
 def fit_fold(
@@ -80,6 +89,8 @@ def fit_fold(
     torch.set_num_threads(settings.threads)
     torch.manual_seed(seed)
     network = new_network(fit.network, windows)
+    if trains_on_validation(settings, network):
+        fold = replace(fold, train=fold.seen, val=fold.val[:0])
     train, val, test = (Rows(windows, network, rows) for rows in (fold.train, fold.val, fold.test))
     part = Part(windows, fold.train)
     network.scaler.fit(lambda: part.extracted(fit.network.features))
@@ -95,12 +106,13 @@ def fit_fold(
         if isinstance(network.head, Linear):
             record["C"] = network.head.C
     else:
+        from eeggraph.training.descent import Descent
+
         monitored, plotted = (Rows(windows, network, _capped(one, settings)) for one in (fold.val, fold.test))
         weighted = network.classes and not settings.balance
         weights = torch.from_numpy(length_weights(windows, fold.train)).float() if weighted else None
-        descent = _Descent(network, train, weights, monitored, settings, folder, seed, on_epoch)
-        record = descent.search_ticket(plotted) if isinstance(network.graph, TicketMask) else descent.run()
-        val_outputs = outputs(network, val).numpy()
+        record = Descent(network, train, monitored, plotted, weights, settings, folder, seed, on_epoch).run()
+        val_outputs = outputs(network, val).numpy() if len(val) else np.zeros((0, network.classes or 1), "f4")
 
     threshold = None
     if settings.tune_threshold and network.classes == 2:
@@ -113,8 +125,8 @@ def fit_fold(
 
 def _capped(rows: np.ndarray, settings: TrainingSettings) -> np.ndarray:
     """An even sample of held-out rows that fills at most `training.max_batches` batches."""
-    most = settings.max_batches * settings.batch_size if settings.max_batches else len(rows)
-    return rows[:: math.ceil(len(rows) / most)]
+    most = settings.max_batches * settings.batch_size if settings.max_batches else math.inf
+    return rows[:: max(1, math.ceil(len(rows) / most))]
 
 
 def decision_groups(table: pd.DataFrame, rows: np.ndarray, rule: str) -> np.ndarray:
@@ -126,53 +138,6 @@ def decision_groups(table: pd.DataFrame, rows: np.ndarray, rule: str) -> np.ndar
     if rule == "vote" or not design.by_recording:
         return rows
     return numbered(table, KEYS["subject" if design.by_subject else "recording"])[rows]
-
-
-@dataclass(frozen=True)
-class _Descent:
-    """Gradient descent on one fold. Both ways to run it return the fold's record."""
-
-    network: Network
-    train: Rows
-    class_weights: Tensor | None
-    monitored: Rows
-    settings: TrainingSettings
-    folder: Path
-    seed: int
-    on_epoch: OnEpoch
-
-    def run(self) -> dict[str, Any]:
-        trained = self._round(0, {}, 1)
-        return {key: trained[key] for key in ("epoch", "history")}
-
-    def search_ticket(self, test: Rows) -> dict[str, Any]:
-        network = self.network
-        assert isinstance(network.graph, TicketMask)
-        rounds = min(network.graph.rounds, self.settings.max_rounds or network.graph.rounds)
-
-        def scored_round(number: int, weight_masks: dict[str, Tensor]) -> dict[str, Any]:
-            scores = self._round(number, weight_masks, rounds)
-            # Test scores are kept for the plot against density. Nothing is chosen by them.
-            shown = loss_and_accuracy(network, outputs(network, test), test.targets)
-            return scores | {f"test_{name}": value for name, value in shown.items()}
-
-        records, ticket = lottery.search(network, rounds, self.folder, scored_round)
-        best = records[ticket]
-        return {"epoch": best["epoch"], "history": best["history"], "rounds": records, "ticket": ticket}
-
-    def _round(self, number: int, weight_masks: dict[str, Tensor], rounds: int) -> dict[str, Any]:
-        from eeggraph.training.lightning import TrainingModule, best_epoch, descend
-
-        def report(epoch: dict[str, float]) -> None:
-            done = (number + (epoch["epoch"] + 1) / self.settings.max_epochs) / rounds
-            self.on_epoch(done, {"round": number, **epoch})
-
-        checkpoint = self.folder / f"rounds/{number}.checkpoint"
-        module = TrainingModule(
-            self.network, self.monitored, self.settings, checkpoint, report, weight_masks, self.class_weights
-        )
-        history = descend(module, self.train, self.seed)
-        return history[best_epoch(history, self.settings)] | {"history": history}
 
 
 def _check_edges(network: Network, windows: Windows) -> None:

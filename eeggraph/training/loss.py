@@ -27,7 +27,9 @@ def training_loss(
     stages = network.stages(inputs, noise)
     predicted = network.head(stages["pooled"]).float()
     if network.classes:
-        loss = functional.cross_entropy(predicted, targets, class_weights)
+        loss = functional.cross_entropy(
+            predicted, targets, class_weights, label_smoothing=settings.label_smoothing
+        )
     else:
         loss = functional.mse_loss(predicted[:, 0], (targets - network.target_mean) / network.target_sd)
     return loss + network.graph.penalty(stages["embedded"], stages["adjacency"])

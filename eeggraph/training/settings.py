@@ -1,6 +1,7 @@
 """The `training` group, checked."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 
 from eeggraph.core.components import Config, choose, locate
 from eeggraph.core.parallel import cores, even_workers
@@ -14,6 +15,19 @@ PRECISIONS = {
 
 
 @dataclass(frozen=True)
+class Budget:
+    """How long one fit is, unless it stops early."""
+
+    steps: int
+    batches: int  # in an epoch; the last may have fewer
+
+    @property
+    def epochs(self) -> int:
+        """The number of epochs that are begun."""
+        return math.ceil(self.steps / self.batches)
+
+
+@dataclass(frozen=True)
 class TrainingSettings:
     """The keys are described in conf/training/base/common.yaml."""
 
@@ -21,7 +35,7 @@ class TrainingSettings:
     lr_decay: float
     lr_decay_every: int
     batch_size: int
-    max_epochs: int
+    max_epochs: int | None
     patience: int | None
     monitor: str
     noise_sd: float
@@ -37,11 +51,20 @@ class TrainingSettings:
     threads: int
     workers: int | None
     checkpoint_seconds: float
+    max_steps: int | None = None
+    schedule: str = "constant"
+    warmup: float = 0.0
+    label_smoothing: float = 0.0
+    clip_norm: float | None = None
+    train_on_validation: bool = False
+    ticket_search: str = "rounds"
+    callbacks: Config = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         counts = (
             "lr_decay_every",
             "max_epochs",
+            "max_steps",
             "patience",
             "max_batches",
             "max_rounds",
@@ -51,10 +74,49 @@ class TrainingSettings:
         for name, least in {**dict.fromkeys(counts, 1), "batch_size": 2}.items():
             if (value := getattr(self, name)) is not None and value < least:
                 raise UserError(f"training.{name}={value} must be {least} or more.")
+        if not (self.max_epochs or self.max_steps):
+            raise UserError("A fit needs a budget. Set training.max_epochs or training.max_steps.")
+        for name in ("warmup", "label_smoothing"):
+            if not 0 <= (value := getattr(self, name)) < 1:
+                raise UserError(f"training.{name}={value} must be a share from 0 to below 1.")
+        if self.clip_norm is not None and not self.clip_norm > 0:
+            raise UserError(f"training.clip_norm={self.clip_norm} must be above 0, or null.")
+        if not isinstance(self.callbacks, dict) or not all(
+            isinstance(one, dict) for one in self.callbacks.values()
+        ):
+            raise UserError("Give each callback a name and a class: +training.callbacks.NAME._target_=CLASS.")
+        choose("training.schedule", self.schedule, dict.fromkeys(("constant", "cosine")))
+        choose("training.ticket_search", self.ticket_search, dict.fromkeys(("rounds", "quick")))
         choose("training.precision", str(self.precision), PRECISIONS)
-        choose("training.monitor", self.monitor, dict.fromkeys(("loss", "accuracy", "average")))
+        choose("training.monitor", self.monitor, dict.fromkeys(("loss", "accuracy", "average", "last")))
         choose("training.subject_decision", self.subject_decision, dict.fromkeys(("mean", "vote")))
         choose("training.device", self.device, dict.fromkeys(("auto", "cpu", "cuda", "mps")))
+
+    def splits(self, rows: int) -> int:
+        """Into how many batches so many rows are cut. Batch normalisation must never meet a lone row."""
+        return max(1, min(math.ceil(rows / self.batch_size), rows // 2))
+
+    def budget(self, rows: int) -> "Budget":
+        """The length of a fit on so many rows. Of two limits, the one that is reached first holds."""
+        batches = min(self.splits(rows), self.max_batches or rows)
+        limits = (self.max_steps, self.max_epochs and self.max_epochs * batches)
+        return Budget(min(filter(None, limits)), batches)
+
+    def rate_factor(self, step: int, budget: "Budget") -> float:
+        """What the optimiser's learning rate is multiplied by in a step, of which the first is 0."""
+        decay = self.lr_decay ** (step // budget.batches // self.lr_decay_every)
+        rising = int(self.warmup * budget.steps)
+        if step < rising:
+            return decay * (step + 1) / rising
+        if self.schedule == "cosine":  # Loshchilov and Hutter 2017, Eq. 5, with no restart
+            return decay * (1 + math.cos(math.pi * (step - rising) / (budget.steps - rising))) / 2
+        return decay
+
+    @property
+    def watches_validation(self) -> bool:
+        """Whether an epoch or a threshold is chosen on the validation part, or a callback may read it."""
+        chooses_epoch = self.patience or self.monitor in ("loss", "accuracy")
+        return bool(chooses_epoch or self.tune_threshold or self.callbacks)
 
     @property
     def accelerator(self) -> str:
@@ -113,9 +175,15 @@ class FitSettings:
     seed: int
 
     @property
-    def device(self) -> str:
-        """Where the fit runs: cpu, cuda or mps. A head that is fitted in one go always uses the CPU."""
+    def at_once(self) -> bool:
+        """Whether the head is fitted in one go, with no gradient descent."""
         from eeggraph.models.estimators import Estimator
 
-        accelerator, head = self.training.accelerator, locate(self.network.head)
-        return "cpu" if isinstance(head, type) and issubclass(head, Estimator) else accelerator
+        head = locate(self.network.head)
+        return isinstance(head, type) and issubclass(head, Estimator)
+
+    @property
+    def device(self) -> str:
+        """Where the fit runs: cpu, cuda or mps. A head that is fitted in one go always uses the CPU."""
+        accelerator = self.training.accelerator
+        return "cpu" if self.at_once else accelerator

@@ -10,9 +10,8 @@ import hydra
 
 from eeggraph.config.compose import hydra_errors, hydra_session, origin, output_folder, plain
 from eeggraph.config.schema import ExperimentConfig
-from eeggraph.core.components import Config, locate
+from eeggraph.core.components import Config
 from eeggraph.errors import UserError
-from eeggraph.models.estimators import Estimator
 from eeggraph.runs.settings import flatten
 from eeggraph.tuning.space import as_overrides
 
@@ -67,9 +66,7 @@ class Point:
 
     def ignores(self, keys: Sequence[str]) -> bool:
         """Whether all the keys are an optimiser's, while this model is fitted without one."""
-        head = locate(self.composed["model"]["head"])
-        fitted_at_once = isinstance(head, type) and issubclass(head, Estimator)
-        return fitted_at_once and all(key.startswith(_DESCENT_KEYS) for key in keys)
+        return self.config.fit.at_once and all(key.startswith(_DESCENT_KEYS) for key in keys)
 
     def preset_ranges(self) -> list[str]:
         """The ranges of the `search` group that apply to these options."""

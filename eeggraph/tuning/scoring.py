@@ -54,13 +54,14 @@ def running_scores(
     config: ExperimentConfig, windows: Windows, plan: SplitPlan, metric: str, scratch: Path
 ) -> Generator[float, None, None]:
     """After each fold, the score of all validation windows so far. Closing this stops the other folds."""
-    settings = config.training
-    check_and_warm_up(config.fit, windows)
+    settings = replace(config.training, train_on_validation=False)  # that part scores the trial
+    fit = replace(config.fit, training=settings)
+    check_and_warm_up(fit, windows)
 
     def validate(fold: Fold) -> pd.DataFrame:
         blind = replace(fold, test=fold.val)  # the held-out rows are not even predicted
         with threadpool_limits(settings.threads):
-            fitted = fit_fold(config.fit, windows, blind, scratch / digest(config.composed) / fold.name)
+            fitted = fit_fold(fit, windows, blind, scratch / digest(config.composed) / fold.name)
         columns = output_columns(fitted.val, windows.classes, fitted.record["threshold"])
         return columns.assign(loss=_losses(fitted.val, windows.targets()[fold.val]))
 

@@ -14,8 +14,7 @@ import optuna
 from optuna.study import StudyDirection
 from optuna.trial import FrozenTrial, TrialState
 
-from eeggraph.config.compose import hydra_errors, search_path
-from eeggraph.config.overrides import with_quotes
+from eeggraph.config.compose import for_hydra, hydra_errors
 from eeggraph.config.schema import ExperimentConfig
 from eeggraph.core.components import choose, settings_from
 from eeggraph.core.storage import digest
@@ -42,7 +41,7 @@ class Search:
     def __init__(self, overrides: Sequence[str], config_dir: str | None) -> None:
         self.config_dir = config_dir
         with hydra_errors(overrides):
-            self.fixed, ranges = split_ranges([*search_path(config_dir), *with_quotes(overrides)])
+            self.fixed, ranges = split_ranges(for_hydra(overrides, config_dir))
             # A key may exist only in an option that is searched, so the first point stands in.
             first = examples(read_space(ranges, ()))[0] if ranges else {}
             start = Point.of(self.fixed, first)

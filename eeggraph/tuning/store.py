@@ -5,6 +5,7 @@ import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import Any
 
 import optuna
 import pandas as pd
@@ -29,6 +30,12 @@ log = logging.getLogger(__name__)
 FORMAT = 1
 _STUDY = "search"
 _FIRST_RELEASE = "0.1.0"  # it did not record its version
+_PARTS = ("embed", "encoder", "readout", "head")  # groups whose values lie within `model`
+_GLOBAL = "# @package _global_\n"
+_HEADING = (
+    "# A search's best settings (format 2). The options tuned/ hold every value.\n"
+    "# Another seed or split would test on data that the search saw.\n"
+)
 
 
 @contextmanager
@@ -135,17 +142,36 @@ def _state(trial: optuna.trial.FrozenTrial) -> str:
 
 
 def write_experiment(folder: Path, config: Config, choices: Config, own_options: str | None) -> None:
-    """Make `--config-dir FOLDER experiment=tuned` compose `config`, from the options in `choices`."""
+    """Make `--config-dir FOLDER experiment=tuned` compose `config`, whatever later defaults are.
+
+    Each group gets an option tuned/OPTION with all its values, so that a user can still choose another.
+    The experiment chooses those, and repeats the values that differ from the options in `choices`.
+    """
     for group in GROUPS if own_options else ():  # train takes one --config-dir, so this one must do
         for file in Path(str(own_options)).glob(f"{group}/**/*.yaml"):
             write_text(folder / file.relative_to(str(own_options)), file.read_text(encoding="utf-8"))
     folder.mkdir(exist_ok=True)
-    chosen = {group: one for group, one in choices.items() if one and group not in ("experiment", "search")}
+    chosen = {
+        group: one for group, one in choices.items() if one and group in GROUPS and group != "experiment"
+    }
     usual = flatten(compose([f"{group}={option}" for group, option in chosen.items()], str(folder)))
-    defaults = [{f"override /{group}": option} for group, option in chosen.items()]
-    content = OmegaConf.create({"defaults": [*defaults, "_self_"]})
+    defaults = []
+    for group, option in chosen.items():
+        if values := _values_of(group, config):
+            option = f"tuned/{option.removeprefix('tuned/')}"
+            write_text(folder / f"{group}/{option}.yaml", _GLOBAL + OmegaConf.to_yaml(values))
+        defaults.append({f"override /{group}": option})
+    content = OmegaConf.create({"defaults": [*defaults, "_self_"], "seed": config["seed"]})
     for key, value in flatten(config).items():
         if key != "vary" and (key not in usual or usual[key] != value):
             OmegaConf.update(content, key, value)
-    heading = "# @package _global_\n# Tuned. Another seed or split would test on data that the search saw.\n"
-    write_text(folder / "experiment/tuned.yaml", heading + OmegaConf.to_yaml(content))
+    write_text(folder / "experiment/tuned.yaml", _GLOBAL + _HEADING + OmegaConf.to_yaml(content))
+
+
+def _values_of(group: str, config: Config) -> dict[str, Any]:
+    """The part of a configuration that a group's options define, in its place. A paradigm has none."""
+    if group in _PARTS:
+        return {"model": {group: config["model"][group]}}
+    if group == "model":
+        return {"model": {key: value for key, value in config["model"].items() if key not in _PARTS}}
+    return {group: config[group]} if isinstance(config.get(group), dict) else {}

@@ -17,7 +17,7 @@ from eeggraph.experiment.data import prepare
 def run(options: Options) -> None:
     """Print the table. Both sides start from computed features, and use the same folds."""
     cuts = options.pick(["training.max_epochs=2", "split.only=[0]"], ["training.max_epochs=6"], [])
-    overrides = ["model=aggcn", *cuts]
+    overrides = ["model=aggcn", "training=aggcn", *cuts]  # the regime that the peer implements
     with scratch():
         config = load_config([*overrides, "cache_dir=cache"])
         windows = prepare(config.data)

@@ -23,7 +23,7 @@ from eeggraph.training.settings import TrainingSettings
 
 MODEL_D = ["model=gcn_d", "graph=full"]  # PCC and geodesic graphs are complete too
 MASKED_D = ["model=gcn_d", "graph=eeg_glt"]
-AGGCN = ["model=aggcn", "model.embed.hidden=64", "model.encoder.hidden=64"]
+AGGCN = ["model=aggcn", "training=aggcn", "model.embed.hidden=64", "model.encoder.hidden=64"]
 # name, overrides, (batch, nodes, features), bfloat16, target
 CASES = [
     ("model D, batch 256", MODEL_D, (256, 64, 1), False, 8),

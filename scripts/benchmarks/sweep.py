@@ -26,7 +26,9 @@ def run(options: Options) -> None:
         return
     # The arithmetic grows with the channels, so fewer of them keep every job's share of it.
     few = ["signal.channels=[C3,Cz,C4]"]
-    overrides = ["experiment=glt_table", "training=smoke", *options.pick(["model=gcn_d"], few, [])]
+    models = "model=gcn_a,gcn_b,gcn_c,gcn_d,gcn_e,gcn_f"
+    overrides = ["experiment=glt_table", "vary=null", "split=trial", "training=smoke"]
+    overrides += options.pick(["model=gcn_d"], [models, *few], [models])
     commands = {
         "0.1.0": (options.release.resolve(), "train", *overrides),
         "as it is": (*TRAIN, *overrides),

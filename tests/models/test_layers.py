@@ -90,8 +90,8 @@ def test_gated(shared, aggregation):
     assert_same(ours(x, adjacency), expected, [(x, x), (adjacency, adjacency), *parameters])
 
 
-def matched_asap():
-    ours, theirs = Asap(N, F, 3, 0.0, 0.2), pyg.ASAPooling(F, 3)
+def matched_asap(scores="clusters"):
+    ours, theirs = Asap(N, F, 3, 0.0, 0.2, scores), pyg.ASAPooling(F, 3)
     ours.query.load_state_dict(theirs.lin.state_dict())
     ours.attention.load_state_dict(theirs.att.state_dict())
     terms = [theirs.gnn_score.lin1, theirs.gnn_score.lin2, theirs.gnn_score.lin3]
@@ -112,12 +112,14 @@ def test_asap_on_unweighted_graphs(shared):
     assert_same(ours(x, adjacency), expected, [*pairs, (ours.score.weight, score_weights, torch.cat)])
 
 
-def test_asap_scores_clusters_with_edge_weights():
+@pytest.mark.parametrize("scores", ["clusters", "nodes"])
+def test_asap_scores_with_edge_weights(scores):
     x, adjacency = torch.randn(B, N, F), graph(False).detach()
-    ours, theirs, _ = matched_asap()
+    ours, theirs, _ = matched_asap(scores)
     pooled, centres, attention = ours.pool(x, adjacency)
     clusters = attention @ x
-    fitness = theirs.gnn_score(clusters.flatten(0, 1), *sparse(adjacency + torch.eye(N))).view(B, N).sigmoid()
+    scored = x if scores == "nodes" else clusters
+    fitness = theirs.gnn_score(scored.flatten(0, 1), *sparse(adjacency + torch.eye(N))).view(B, N).sigmoid()
     assert torch.equal(centres, fitness.topk(3).indices)
     torch.testing.assert_close(pooled, (clusters * fitness[..., None])[torch.arange(B)[:, None], centres])
 

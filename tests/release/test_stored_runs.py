@@ -3,9 +3,14 @@
 import shutil
 from pathlib import Path
 
+import mne
 import numpy as np
+import onnxruntime
 import pandas as pd
 import pytest
+import yaml
+
+import eeggraph
 
 STORED = Path(__file__).with_name("stored")
 MODELS = sorted(path.parents[1].relative_to(STORED).as_posix() for path in STORED.rglob("model.json"))
@@ -49,14 +54,34 @@ def test_a_run_is_explained(cli, copied, name):
 
 
 @pytest.mark.parametrize("name", ONE_OF_EACH_KIND)
-def test_a_model_is_exported(cli, tmp_path, name):
+def test_an_exported_model_gives_what_the_release_predicted(cli, tmp_path, name):
     outcome = cli("export", STORED / name, "--out", "model.onnx")
     assert outcome.status == 0, outcome.err
-    assert (tmp_path / "model.onnx").stat().st_size > 0
+    table = pd.read_csv(STORED / Path(name).parts[0] / "new.csv")
+    raw = mne.io.RawArray(1e-6 * table.to_numpy().T, mne.create_info([*table], 128, "eeg"), verbose=False)
+    inputs = eeggraph.load(STORED / name).inputs(raw)
+    session = onnxruntime.InferenceSession(tmp_path / "model.onnx")
+    found = session.run(None, {one.name: inputs[one.name] for one in session.get_inputs()})[0]
+    np.testing.assert_allclose(
+        found, pd.read_csv(STORED / name / "expected.csv").filter(regex="^p_"), atol=1e-3
+    )
 
 
 @pytest.mark.parametrize("name", [name for name in FOLDERS if name.endswith("search")])
 def test_the_best_settings_of_a_search_train_again(cli, tmp_path, name):
     outcome = cli("train", "--config-dir", STORED / name / "conf", "experiment=tuned", "hydra.run.dir=run")
     assert outcome.status == 0, outcome.err
-    assert len(pd.read_csv(tmp_path / "run/predictions.csv"))
+    [trial] = (STORED / name).glob("trial_*")
+    found, expected = (pd.read_csv(folder / "predictions.csv") for folder in (tmp_path / "run", trial))
+    if name.startswith("0.1.0"):  # its validation folds and its baseline have been corrected since
+        found, expected = (one[["fold", "subject", "onset", "label"]] for one in (found, expected))
+    pd.testing.assert_frame_equal(found, expected, atol=1e-4)
+
+
+def test_a_finished_run_is_taken_up_by_the_command_that_restores_it(cli, copied):
+    folder = copied("0.2.0/aggcn")
+    typed = yaml.safe_load((folder / ".hydra/overrides.yaml").read_text("utf-8"))
+    outcome = cli(
+        "train", *typed, "training=aggcn", "model.readout.scores=clusters", f"hydra.run.dir={folder}"
+    )
+    assert outcome.status == 0 and "is not trained again" in outcome.err, outcome.err

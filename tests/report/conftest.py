@@ -28,7 +28,11 @@ class Sweep:
         settings = {
             "model": {"name": typed.get("model")},
             "split": {"unit": unit, "only": typed.get("split.only")},
-            "dataset": {"_target_": typed.get("dataset", ""), "root": data},
+            "dataset": {
+                "_target_": typed.get("dataset", ""),
+                "root": data,
+                "shuffle_labels": "dataset.shuffle_labels" in typed,
+            },
             **dict(config),
         }
         write_text(path / ".hydra/config.yaml", yaml.safe_dump(settings))

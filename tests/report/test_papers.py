@@ -59,7 +59,7 @@ def test_table_7_chooses_on_each_folds_own_validation_data(new_sweep, prediction
 def test_glt_means_keep_splits_apart_and_do_not_average_a_failure_away(new_sweep, predictions):
     sweep, tables = (
         new_sweep("glt_table"),
-        [predictions(seed=seed, subjects=2, by_trial=True) for seed in (0, 1)],
+        [predictions(seed=seed, subjects=2, by_trial=True, classes=tuple("abcd")) for seed in (0, 1)],
     )
     for split in ("sample", "trial"):
         for model, table in zip(("gcn_a", "gcn_d"), tables, strict=True):
@@ -83,7 +83,7 @@ def test_other_peoples_subjects_get_no_published_score(new_sweep, predictions):
 def test_ablations_are_tested_against_their_own_aggcn(new_sweep, predictions, repeats, over):
     sweep, f1 = new_sweep("aggcn_ablation"), []
     for place, overrides in enumerate(
-        f"model={m} seed={seed}" for seed in (0, 1) for m in ("aggcn", "aggcn_a")
+        f"model={m} signal.window={window}" for window in (1, 2) for m in ("aggcn", "aggcn_a")
     ):
         table = predictions([2, 0, 1, 1][place], place, repeats=repeats)
         sweep.add(overrides, table)
@@ -156,3 +156,18 @@ def test_each_experiment_bears_regression_and_the_loss_of_its_reference(
     sweep.add(jobs[1], failure="no memory")
     write_report(sweep.path)
     assert {"unfinished.csv", "mae.svg", "predicted.svg"} <= set(sweep.written())
+
+
+@pytest.mark.parametrize(("classes", "published"), [(tuple("abcd"), 0.7647), (tuple("ab"), "")])
+def test_the_reproduction_sets_like_beside_like(new_sweep, predictions, classes, published):
+    sweep, tables = new_sweep("glt_table"), []
+    for skill, design in {5: "sample", 4: "sample dataset.shuffle_labels=true", 0: "trial"}.items():
+        tables.append(predictions(skill, subjects=1, by_trial=True, classes=classes))
+        sweep.add(f"dataset=physionet_mi model=gcn_d graph=pcc split={design}", tables[-1])
+    [row] = sweep.table("glt_reproduction").to_dict("records")
+    ours = [row[name] for name in ("By sample [leaks]", "By sample [leaks], shuffled [control]", "By trial")]
+    assert ours == pytest.approx(list(map(accuracy, tables)))
+    assert (row["Published"], row["Chance"]) == (published, 1 / len(classes))
+    assert ("published" in set(sweep.table("glt_table_5")["Source"])) == bool(published)
+    [finding] = Report(sweep.path, find_runs(sweep.path)).opening
+    assert f"{accuracy(tables[1]):.1%}, so under that split" in finding and "0 of those 1" in finding

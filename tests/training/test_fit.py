@@ -14,7 +14,7 @@ from eeggraph.evaluation.plan import plan_split
 from eeggraph.experiment.data import prepare
 from eeggraph.training.batches import Rows, length_weights, outputs
 from eeggraph.training.fit import check_and_warm_up, decision_groups, fit_fold, new_network
-from eeggraph.training.lightning import TrainingModule, descend
+from eeggraph.training.lightning import TrainingData, descend
 from eeggraph.windows.table import Windows
 
 TINY = ["training=smoke", "dataset.cohort=8", "dataset.seconds=3", "split.folds=4"]
@@ -50,6 +50,8 @@ def fitted_state(config, windows, fold, folder):
         "model=gcn graph=plv graph.pooled=true graph.k=3",
         "model=gcn graph=eeg_glt graph.prune_weights=0.2",
         "model=gcn dataset.task=regression dataset.label=severity",
+        "model=gcn graph=eeg_glt training.ticket_search=quick",
+        "model=gcn training.monitor=last training.patience=null training.train_on_validation=true",
         "model=logistic",
         "model=ns_svm graph=coherence training.tune_threshold=true",
         "model=riemann edges.bands=[alpha,beta]",
@@ -103,10 +105,8 @@ def test_averaged_weights_are_the_mean_of_the_later_epochs(tmp_path):
     network, seen = new_network(config.network, windows), []
     settings = config.training
     val, train = Rows(windows, network, fold.val), Rows(windows, network, fold.train)
-    fit = TrainingModule(
-        network, val, settings, tmp_path / "c", lambda _: seen.append(network.head[0].weight.clone()), {}
-    )
-    descend(fit, train, 0)
+    data = TrainingData(train, val, settings, 0)
+    descend(network, data, tmp_path / "rounds/0", lambda _: seen.append(network.head[0].weight.clone()))
     assert not torch.equal(seen[2], seen[3])
     torch.testing.assert_close(network.head[0].weight, (seen[2] + seen[3]) / 2)
 

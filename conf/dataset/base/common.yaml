@@ -8,3 +8,4 @@ task: classification  # or regression, where the labels are numbers
 skip_bad: false  # go on without the recordings that fail a check; the run records which
 skip_incomplete: false  # leave out a recording that lacks a channel which most have, instead of that channel
 drop_channels: []  # channels to leave out of every recording, such as [Fp1,Fp2]
+shuffle_labels: false  # a control: swap the labels between the subjects, recordings or trials that own them

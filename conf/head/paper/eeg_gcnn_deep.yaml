@@ -4,4 +4,4 @@ _target_: eeggraph.models.heads.Mlp
 widths: [30, 20]
 activation: leaky_relu
 batch_norm: false
-dropout: 0.2
+dropout: [0.2, 0.0]  # after each hidden layer

@@ -1,13 +1,11 @@
 # @package _global_
-# Shallow EEG-GCNN on the windows of two_paths, for 10 epochs of at most 30 batches
+# Shallow EEG-GCNN on the windows of two_paths
 defaults:
   - /model/eeg_gcnn_shallow@_global_
   - override /signal: best_${paradigm}
   - _self_
 
 training:
-  max_epochs: 10
-  max_batches: 30
   tune_threshold: false  # a cohort may have more than two classes
 
 # An evoked trial is too short for 1 Hz.

@@ -1,5 +1,5 @@
 # @package _global_
-# EEG_GLT-Net's model D with its PCC graph, on four time points a second, for 5 epochs of at most 10 batches
+# EEG_GLT-Net's model D with its PCC graph, on four time points a second, for 600 steps
 defaults:
   - /model/gcn_d@_global_
   - override /signal: recipe/${paradigm}
@@ -11,6 +11,6 @@ signal:
   segment: null
 
 training:
-  max_epochs: 5
-  max_batches: 10
+  max_epochs: null
+  max_steps: 600
   balance: true

@@ -1,13 +1,16 @@
 """Graphs on a head, and a ticket search's masks and scores."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
 from eeggraph.report.figures import canvas
 from eeggraph.report.figures.canvas import GREY, colour, panels
@@ -83,6 +86,39 @@ def stages(name: str, search: Search) -> Figure:
     figure, axes = _small([*titles, *[""] * len(shown)], len(shown))
     for grid, head, mask in zip(axes, axes[len(shown) :], masks[shown], strict=False):
         _mask(grid, head, mask, search.run, False)
+    return figure
+
+
+def matrices(graphs: dict[str, tuple[Run, Path]]) -> Figure:
+    """For each graph, the adjacency in a fold's outputs.npz."""
+    figure, axes = panels(list(graphs), (1.8, 1.8), 0.6, 0.95, 0.15, 3)
+    for ax, (run, path) in zip(axes, graphs.values(), strict=True):
+        adjacency = stored(path, "adjacency")
+        largest, signed = np.abs(adjacency).max() or 1, adjacency.min() < 0
+        scale = ScalarMappable(Normalize(-largest * signed, largest), "RdBu_r" if signed else "viridis")
+        _matrix(ax, adjacency, run, scale)
+        figure.colorbar(scale, ax.inset_axes((0, -0.3, 1, 0.04)), orientation="horizontal", label="Weight")
+    return figure
+
+
+def accuracies(designs: dict[str, dict[str, dict[str, list[float]]]], chance: float) -> Figure:
+    """A panel for each design, and in it a bar for each graph and model, with the mean of its accuracies."""
+    graphs = list(dict.fromkeys(graph for own in designs.values() for graph in own))
+    models = list(dict.fromkeys(model for own in designs.values() for one in own.values() for model in one))
+    size, width = (max(1.6, 0.6 * len(models)), 1.7), 0.8 / len(graphs)
+    figure, axes = panels(
+        list(designs), size, 0.7, right=canvas.room(graphs) + 0.4, columns=max(1, 6 // max(2, len(models)))
+    )
+    for ax, own in zip(axes, designs.values(), strict=True):
+        for graph, values in own.items():
+            place = graphs.index(graph)
+            x = [models.index(model) - 0.4 + (place + 0.5) * width for model in values]
+            ax.bar(x, [100 * np.mean(one) for one in values.values()], 0.9 * width, color=colour(place))
+        ax.axhline(100 * chance, color=GREY, linewidth=0.8)
+        ax.set_xticks(range(len(models)), map(one_line, models))
+        ax.set_ylim(0, 100)
+        canvas.name_axes(ax, "Model", "Accuracy (%)")
+    canvas.legend(axes, {graph: Patch(color=colour(place)) for place, graph in enumerate(graphs)})
     return figure
 
 

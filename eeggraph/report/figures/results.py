@@ -145,11 +145,12 @@ def learning(named: Names) -> Figure:
     figure, axes = panels(list(named.values()), (_size(named)[0], 1.5), 0.8, right=1.1)
     for ax, run in zip(axes, named, strict=True):
         folds = [fold for fold in run.folds.values() if fold.get("history")]
-        for place, key in enumerate(parts.values()):
+        shown = [key for key in parts.values() if all(key in fold["history"][0] for fold in folds)]
+        for place, key in enumerate(shown):
             lines = [[(epoch["epoch"] + 1, epoch[key]) for epoch in fold["history"]] for fold in folds]
             alpha = max(0.2, len(folds) ** -0.4)
             ax.add_collection(LineCollection(lines, colors=colour(place), linewidths=0.9, alpha=alpha))
-        kept = np.array([(fold["epoch"] + 1, fold["history"][fold["epoch"]]["val_loss"]) for fold in folds])
+        kept = np.array([(fold["epoch"] + 1, fold["history"][fold["epoch"]][shown[-1]]) for fold in folds])
         [dots] = ax.plot(*kept.T, "o", color=INK, markersize=2.5)
         # One wild epoch would flatten the rest.
         if ax.dataLim.y1 > 10 * kept[:, 1].max() and ax.dataLim.y0 > 0:

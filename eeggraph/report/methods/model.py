@@ -34,6 +34,7 @@ _KEPT = {
     "loss": "the epoch with the least validation loss",
     "accuracy": "the epoch with the best validation accuracy",
     "average": "the mean weights of the later half of the epochs",
+    "last": "the last weights",
 }
 _UNREAD_GRAPHS = ("graphs.spatial.full", "graphs.spatial.identity")  # unless an encoder passes messages
 _LISTED_BANDS = 5
@@ -67,7 +68,7 @@ def statements(run: Run) -> Iterator[str]:
     else:
         yield f"The answer came from {_part(config, 'model.head')}."
     if not head.startswith("models.estimators."):
-        yield from _descent(config, bool(run.classes))
+        yield from _descent(config, run)
     balanced = config.get("training.balance") or config.get("model.head.balance")
     if run.classes and not balanced and not run.first_release and (unit := run.answers.label_unit) != "trial":
         yield f"In training, each class weighed as its share of the {unit}s, and not of the windows."
@@ -90,24 +91,41 @@ def _linear(config: Settings, classifies: bool) -> Iterator[str]:
         yield "It was then refitted on the training and validation parts together."
 
 
-def _descent(config: Settings, classifies: bool) -> Iterator[str]:
+def _descent(config: Settings, run: Run) -> Iterator[str]:
     def setting(key: str) -> Any:
         return config.get(f"training.{key}")
 
-    limit = f" of at most {setting('max_batches')} batches" if setting("max_batches") else ""
-    stop = f", stopping after {setting('patience')} without improvement" if setting("patience") else ""
+    limit = f", with at most {setting('max_batches')} batches an epoch" if setting("max_batches") else ""
+    stop = f", stopping after {setting('patience')} epochs without improvement" if setting("patience") else ""
     optimizer = _part(config, "training.optimizer")
+    limits = {"epochs": setting("max_epochs"), "steps": setting("max_steps")}
+    budget = " or ".join(f"{count} {unit}" for unit, count in limits.items() if count)
+    fixed = not stop and not all(limits.values())
     yield (
         f"The network was trained with {optimizer} on batches of {setting('batch_size')}, "
-        f"for up to {setting('max_epochs')} epochs{limit}{stop}, and we kept {_KEPT[setting('monitor')]}."
+        f"for {'' if fixed else 'up to '}{budget}{limit}{stop}, and we kept {_KEPT[setting('monitor')]}."
     )
+    if not any(
+        "val_loss" in epoch for fold in run.folds.values() for epoch in fold.get("history", ())
+    ) and setting("train_on_validation"):
+        yield "Since nothing was chosen on the validation part, the network was trained on it too."
+    if "graph.rounds" in config and setting("ticket_search") == "quick":
+        yield (
+            "Unlike in that paper, the graph was pruned through all rounds' densities within one such fit. "
+            "The sparsest graph was then trained from the first weights for twice as long."
+        )
     noise, every = setting("noise_sd"), setting("lr_decay_every") or 1
     decay = f"by {setting('lr_decay')} every {'epoch' if every == 1 else f'{every} epochs'}"
     used = {
-        "classes drawn evenly": classifies and setting("balance"),
+        "classes drawn evenly": run.classes and setting("balance"),
+        f"label smoothing of {setting('label_smoothing')}": run.classes and setting("label_smoothing"),
+        f"gradients clipped to a norm of {setting('clip_norm')}": setting("clip_norm"),
+        f"a linear warm-up over the first {setting('warmup'):.0%} of the steps": setting("warmup"),
+        "cosine annealing of the learning rate": setting("schedule") == "cosine",
         "mixup": setting("mixup"),
         f"Gaussian input noise (SD {noise})": noise and setting("noise_probability"),
         f"a learning rate that was multiplied {decay}": setting("lr_decay") != 1,
+        **{f"the callback {_part(config, one)}": True for one in _children(config, "training.callbacks")},
         "bfloat16 arithmetic": setting("precision") == "bfloat16",
     }
     if any(used.values()):
@@ -140,7 +158,7 @@ def _setting(key: str, value: Any) -> str:
     if key == "mask":
         return f"without {_bands(value)}"
     if isinstance(value, list):
-        return f"{name} {', '.join(map(str, value))}"
+        return f"{name} {', '.join(map(str, value)).replace('True', 'on').replace('False', 'off')}"
     return name if value is True else f"{name} {value:{'g' if isinstance(value, float) else ''}}"
 
 

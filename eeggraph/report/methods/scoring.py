@@ -39,7 +39,10 @@ def split(run: Run) -> Iterator[str]:
         yield f"This design leaks, and its scores say nothing about new data: {run.leak}."
     else:
         yield "Nothing was fitted or chosen on a fold's test part."
-    yield f"The random seed was {config.get('seed', 0)}."
+    if run.control:
+        yield f"As a control, the labels were shuffled between {run.answers.label_unit}s."
+    of_folds = "" if config.get("split.seed") is None else f", and that of the folds {config['split.seed']}"
+    yield f"The random seed was {config.get('seed', 0)}{of_folds}."
 
 
 def _folds(run: Run) -> Iterator[str]:

@@ -11,6 +11,7 @@ from eeggraph.report.blocks import Number, Row, Section, Table, marked, number, 
 from eeggraph.report.names import Names, labels, setting
 from eeggraph.report.papers.published import Published, metrics_of, over_repeats, spread_note
 from eeggraph.report.scores import finished, title
+from eeggraph.report.seeds import with_seeds_merged
 
 
 def conditions(named: Names) -> Section:
@@ -42,7 +43,7 @@ def conditions(named: Names) -> Section:
 def baselines(named: Names) -> Section:
     """Table II: each model's F1 and parameters."""
     published = Published.read("aggcn_baselines")
-    metric = metrics_of(named, ["f1"])[0]
+    named, metric = with_seeds_merged(named), metrics_of(named, ["f1"])[0]
     theirs = {"eyes_closed": "EC", "eyes_open": "EO", "both": "EC+EO"} if metric == "f1" else {}
     rows = [
         Row(

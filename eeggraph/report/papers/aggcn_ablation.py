@@ -1,5 +1,6 @@
 """AGGCN's ablations (Klepl et al. 2023, Fig. 2), by our paired tests and by the paper's own."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,10 +8,11 @@ import numpy as np
 from eeggraph.evaluation import metrics
 from eeggraph.evaluation.paired import holm
 from eeggraph.report.blocks import Cell, Picture, Row, Section, Table, number, picture
-from eeggraph.report.comparisons import Pair, p_value, paired_table
+from eeggraph.report.comparisons import Pair, p_value, paired_finding, paired_table
 from eeggraph.report.names import Names, labels, setting, shown
 from eeggraph.report.papers.published import metrics_of, over_repeats, spread_note
 from eeggraph.report.scores import finished, title
+from eeggraph.report.seeds import with_seeds_merged
 from eeggraph.runs.gather import Run
 
 _ABLATED = {
@@ -22,6 +24,10 @@ _ABLATED = {
     "aggcn_f": "B and C",
     "aggcn_g": "A, B and C",
 }
+_SAME_MIXTURE = (
+    "On a complete graph every cluster spans all channels, so those of aggcn_b and aggcn_f hold nearly the "
+    "same mixture, and differ mainly in their scores."
+)
 _CAUTION = (
     "Two-sided Mann-Whitney tests against aggcn, over repeats as in the paper (over folds where there is "
     "one repeat). They treat overlapping folds of the same subjects as independent, so their p-values "
@@ -48,6 +54,7 @@ class RankTest:
 
 def section(named: Names) -> Section:
     """Our paired tests of the ablations, then Fig. 2 with the paper's Mann-Whitney tests."""
+    named = with_seeds_merged(named)
     tested = metrics_of(named, ["f1", "balanced_accuracy", "auc"])
     metric = tested[0]
     samples = {run: _sample(run, metric) for run in finished(named) if metric in run.repeats["window"]}
@@ -58,11 +65,42 @@ def section(named: Names) -> Section:
     return Section(
         "AGGCN: ablation",
         [
+            _spread(named, tested),
             *paired_table(named, pairs, "aggcn_ablation_tests", "Each ablation against AGGCN", tested),
+            _ordering(named, pairs, metric),
             _figure(named, metric, samples, tests),
             _table(named, metric, samples, tests),
         ],
     )
+
+
+def _spread(named: Names, tested: Sequence[str]) -> Table:
+    """How far the scores move with the seed, to be read beside the paired tests."""
+    grid = [("window", metric) for metric in tested]
+    if all("subject" in run.levels for run in finished(named)):
+        grid.append(("subject", tested[-1]))
+    rows = [
+        Row([name, _change(run), *(over_repeats(run, *one) for one in grid)], bool(run.leak))
+        for run, name in named.items()
+    ]
+    columns = ["Model", "Change", *(f"{title(metric)} by {level}" for level, metric in grid)]
+    note = f"Each repeat has another seed. {spread_note(named)}"
+    if {"aggcn_b", "aggcn_f"} & {setting(run.job, "model") for run in named}:
+        note += f" {_SAME_MIXTURE}"
+    return Table("aggcn_ablation_scores", "Scores of the ablations", columns, rows, note)
+
+
+def _ordering(named: Names, pairs: list[Pair], metric: str) -> str:
+    """Whether the paper's ordering appears."""
+    sign = -1 if metric in metrics.LOWER_IS_BETTER else 1
+    worse = sum(
+        sign * run.scores["window"][metric].mean < sign * whole.scores["window"][metric].mean
+        for run, whole in pairs
+    )
+    return (
+        f"In the paper all ablations score below AGGCN. Here {worse} of {len(pairs)} do, in "
+        f"{metrics.metric_name(metric)} by window. {paired_finding(named, pairs, 'window')}"
+    ).strip()
 
 
 def _sample(run: Run, metric: str) -> Sample:
@@ -99,8 +137,7 @@ def _table(named: Names, metric: str, samples: dict[Run, Sample], tests: dict[Ru
             cells += [number(test.u, ".1f"), p_value(test.p), p_value(test.corrected)]
         rows.append(Row(cells, bool(run.leak)))
     columns = ["Model", "Change", title(metric), "Over", "U", "p", "p (Holm)"]
-    published = "The paper gives its ablations only as a figure; there, all score below AGGCN."
-    note = f"{_CAUTION} {spread_note(named)} {published}"
+    note = f"{_CAUTION} {spread_note(named)}"
     return Table("aggcn_ablation", "Ablations, by window", columns, rows, note)
 
 

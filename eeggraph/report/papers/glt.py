@@ -1,29 +1,32 @@
-"""Tables IV to VII of EEG_GLT (Aung et al. 2024)."""
+"""Tables IV to VII and Figs. 3, 4 and 6 of EEG_GLT (Aung et al. 2024)."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from eeggraph.report import scores
-from eeggraph.report.blocks import Cell, Row, Section, Table, number
+from eeggraph.report.blocks import Block, Cell, Picture, Row, Section, Table, marked, number, picture
 from eeggraph.report.comparisons import paired_table
 from eeggraph.report.names import Names, labels, setting
+from eeggraph.report.papers import glt_reproduction
 from eeggraph.report.papers.published import Published
 from eeggraph.report.papers.savings import COMPARED, saving, saving_cells
-from eeggraph.report.papers.ticket_searches import POOLED, Result, Search, folds_by_subject, searches
-from eeggraph.runs.gather import Run
+from eeggraph.report.papers.ticket_searches import POOLED, Result, Search, folds_by_subject, quick, searches
+from eeggraph.runs.gather import CONTROL_MARK, Run
 
 _METRICS = ("accuracy", "f1")
 _INCOMPLETE = "A mean that an unfinished job belongs to is shown as incomplete."
 
 
 def tables(named: Names) -> Section:
-    """The four tables, and paired tests between the graphs of each model."""
+    """The reproduction, the paper's tables and figures, and paired tests between the graphs of each model."""
     runs = [run for run in named if not run.finished or run.classes]
-    variants = labels(runs, ("model", "graph", "dataset.subjects"))
+    variants = {
+        run: f"{label} {CONTROL_MARK}".strip() if run.control else label
+        for run, label in labels(runs, ("model", "graph", "dataset.subjects")).items()
+    }
     results = [result for run in runs for result in _results(run, runs, variants)]
-    if not any(result.scores for result in results):
+    if not (scored := [result for result in results if result.scores]):
         return Section("EEG_GLT")
     by_place = {(run.job.overrides.get("dataset.subjects"), variants[run], *_axes(run)): run for run in runs}
     pairs = [
@@ -32,14 +35,48 @@ def tables(named: Names) -> Section:
         for earlier in {"eeg_glt": ("pcc", "geodesic"), "pcc": ("geodesic",)}.get(place[3], ())
         if (*place[:3], earlier) in by_place
     ]
+    in_rounds = [result for result in results if not quick(result.run)]
     made = [
         _means(results, named, "subject", "IV", "glt_table_4", "over models"),
         _means(results, named, "model", "V", "glt_table_5", "over subjects"),
-        _densities(results, named),
-        _savings(results, named),
+        _densities(in_rounds, named),
+        _savings(in_rounds, named),
         *paired_table(named, pairs, "glt_tests", "Graph against graph, for each model", _METRICS),
     ]
-    return Section("EEG_GLT", [table for table in made if table.rows])
+    for table in made:  # with one model, the paper's means repeat the first table
+        if len({result.model for result in results}) == 1 and table.name not in (
+            "glt_table_6",
+            "glt_table_7",
+        ):
+            table.printed, table.minor = False, True
+    finding = glt_reproduction.finding(scored)
+    blocks: list[Block] = [glt_reproduction.table(scored), *_figures(scored)]
+    blocks += [table for table in made if table.rows]
+    return Section("EEG_GLT", blocks, finding=finding)
+
+
+def _figures(results: Sequence[Result]) -> list[Picture]:
+    first, matrices = results[0], {}
+    for one in results:
+        path = next(iter(folds_by_subject(one.run)[one.subject])) / "outputs.npz"
+        alike = (one.subject, one.model, one.variant) == (first.subject, first.model, first.variant)
+        if alike and one.run.layout and path.exists():
+            matrices[one.graph] = one.run, path
+    accuracies: dict[str, dict[str, dict[str, list[float]]]] = {}
+    for one in results:
+        design = marked(one.variant or f"by {one.run.job.config['split.unit']}", one.run.leak)
+        graphs = accuracies.setdefault(design, {})
+        graphs.setdefault(one.graph, {}).setdefault(one.model, []).append(one.scores["accuracy"])
+    chance, runs = 1 / len(first.run.classes), [one.run for one in results]
+    caption = "Accuracy by model and graph (Fig. 6), as means over subjects. Grey is chance."
+    pictures = [picture("glt_figure_6", caption, runs, "graphs.accuracies", accuracies, chance)]
+    if matrices:
+        caption = (
+            f"The adjacency matrices (Figs. 3 to 5) of {first.model}'s first fold for {first.subject}, "
+            "from row to column, with absent edges in white."
+        )
+        pictures.append(picture("glt_graphs", caption, [], "graphs.matrices", matrices))
+    return pictures
 
 
 def _axes(run: Run) -> tuple[str, str]:
@@ -59,12 +96,9 @@ def _results(run: Run, runs: Sequence[Run], variants: Names) -> Iterator[Result]
             yield Result(run, variants[run], *_axes(run), subject, {})
         return
     for subject in folds_by_subject(run):
-        rows = (
-            run.predictions if subject == POOLED else run.predictions[run.predictions["subject"] == subject]
-        )
-        measured = replace(run.answers, table=rows).levels["window"].measured
-        means = {name: found.value for name, found in measured.items()}
-        yield Result(run, variants[run], *_axes(run), subject, means)
+        result = Result(run, variants[run], *_axes(run), subject, {})
+        result.scores = {name: one.value for name, one in result.answers.levels["window"].measured.items()}
+        yield result
 
 
 def _groups(results: Sequence[Result], key: str) -> Iterator[tuple[str, list[tuple[str, list[Result]]]]]:
@@ -96,7 +130,9 @@ def _means(results: Sequence[Result], named: Names, key: str, numeral: str, name
             cells = [_mean([one for one in own if one.graph == graph], metric) for metric, graph in grid]
             rows.append(_ours(label, own, cells))
         cells = [published.cell((value, graph), metric, ".2%") for metric, graph in grid]
-        if any(cells) and (key == "model" or _physionet(variants)):
+        if any(cells) and (
+            all(one.four_classes for one in results) if key == "model" else _physionet(variants)
+        ):
             rows.append(Row([value, "published", *cells], published=True))
     others = dict.fromkeys(one.model if key == "subject" else one.subject for one in results)
     listed = ", ".join(others) if len(others) <= 8 else len(others)
@@ -112,6 +148,11 @@ def _physionet(variants: Sequence[tuple[str, list[Result]]]) -> bool:
 
 def _notes(results: Sequence[Result], published: Published, named: Names) -> str:
     unfinished = "" if all(result.scores for result in results) else f"{_INCOMPLETE} "
+    if not all(result.four_classes for result in results):
+        chances = {f"{1 / len(one.run.classes):.0%}" for one in results if one.scores}
+        return (
+            f"{unfinished}Chance is {' or '.join(sorted(chances))}. The paper's figures are for four classes."
+        )
     if any(result.physionet for result in results) or "Table V " in published.source:
         return unfinished + published.note(named)
     return f"{unfinished}The published figures for single subjects appear with dataset=physionet_mi."

@@ -1,12 +1,13 @@
 """A run's results and searches for a lottery ticket, subject by subject."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from eeggraph.evaluation.predictions import Predictions
 from eeggraph.runs.gather import Run
 
 EDGES = 40  # drawn on a head
@@ -25,10 +26,26 @@ class Result:
     scores: dict[str, Any]  # empty if a job is unfinished
 
     @property
-    def physionet(self) -> bool:
-        """Whether the run is on the paper's own data."""
+    def four_classes(self) -> bool:
+        """Whether chance is what it is in the paper. A job that never started is taken to have four."""
         job = self.run.job
-        return "physionet" in job.config.get("dataset._target_", job.overrides.get("dataset", ""))
+        return (
+            len(self.run.classes if self.run.finished else job.config.get("dataset.classes") or range(4)) == 4
+        )
+
+    @property
+    def physionet(self) -> bool:
+        """Whether the run is on the paper's own data and task."""
+        job = self.run.job
+        data = job.config.get("dataset._target_", job.overrides.get("dataset", ""))
+        return "physionet" in data and self.four_classes
+
+    @cached_property
+    def answers(self) -> Predictions:
+        """The run's predictions for this subject."""
+        table = self.run.predictions
+        own = table if self.subject == POOLED else table[table["subject"] == self.subject]
+        return replace(self.run.answers, table=own)
 
 
 @dataclass
@@ -61,6 +78,11 @@ def folds_by_subject(run: Run) -> dict[str, dict[Path, dict[str, Any]]]:
     for path, fold in run.folds.items():
         grouped.setdefault(fold["subjects"][0], {})[path] = fold
     return grouped
+
+
+def quick(run: Run) -> bool:
+    """Whether the run found its tickets by the quick search, which scores no density but the last."""
+    return "graph.rounds" in run.job.config and run.job.config.get("training.ticket_search") == "quick"
 
 
 def searches(run: Run) -> list[Search]:

@@ -55,7 +55,7 @@ def main(data: str, out: str, *overrides: str) -> None:
         train, val = (TensorDataset(x[parts == part], y[parts == part]) for part in (0, 1))
         module = Module(copy.deepcopy(untrained), settings)
         stopping = lightning.callbacks.EarlyStopping(
-            "val_loss", patience=settings.patience or settings.max_epochs
+            "val_loss", patience=settings.patience or settings.max_epochs or 1
         )
         lightning.Trainer(
             accelerator="cpu",
