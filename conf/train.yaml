@@ -55,5 +55,7 @@ hydra:
         hydra/launcher=NAME  run a sweep's jobs at once: joblib, slurm, slurm_gpu or submitit_local
         --cfg job            print every key and its value, and stop
         --config-dir DIR     also look for options in DIR
+        --config-path RUN/.hydra --config-name config
+                             repeat a run with its stored values; --trust-code allows parts that are not ours
 
       `eeggraph list` shows the groups and their options.

@@ -16,6 +16,7 @@ COMMANDS = {
     "graph": ("OVERRIDES", "build and draw features and graphs, with no training"),
     "audit": ("OVERRIDES", "find how much of a score is leakage or a shortcut"),
     "tune": ("OVERRIDES", "search settings, and score the best on unseen subjects"),
+    "runs": ("[FOLDER] [--json]", "list the runs in a folder, with their states and scores"),
     "report": ("DIR", "write tables and one HTML page for a run or a sweep"),
     "explain": ("RUN", "show what the model used"),
     "predict": ("RUN FILE... --out CSV", "score new recordings"),

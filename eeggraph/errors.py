@@ -6,3 +6,7 @@ class UserError(Exception):
 
     The command line prints it with no traceback and exits with status 2.
     """
+
+
+class WorkerKilledError(UserError):
+    """The system ended a worker process, which says nothing about the settings that it was trying."""

@@ -26,12 +26,32 @@ def main(argv: Sequence[str]) -> int:
     """Run one experiment or a sweep, write its report, and return the exit status."""
     parser = flag_parser()
     parser.prog, parser.usage = "eeggraph train", "%(prog)s [-m] [GROUP=OPTION ...] [KEY=VALUE ...]"
+    parser.add_argument("--trust-code", action="store_true")
     arguments = parser.parse_intermixed_args(argv)
-    overrides = for_hydra(arguments.overrides, arguments.config_dir)
+    if arguments.experimental_rerun or arguments.config_name not in (None, "config", "config.yaml"):
+        raise UserError(
+            "To repeat a run, give --config-path RUN/.hydra --config-name config. For settings of your own, "
+            "write DIR/experiment/NAME.yaml, and give --config-dir DIR experiment=NAME."
+        )
+    if not (arguments.config_path or arguments.config_name):
+        return _train(arguments, for_hydra(arguments.overrides, arguments.config_dir))[0]
+    from eeggraph.experiment import repeat
+
+    stored, own = arguments.config_path or "", arguments.config_dir
+    with repeat.stored_options(stored, arguments.overrides, arguments.trust_code) as folder:
+        overrides = [f"experiment={repeat.EXPERIMENT}", *arguments.overrides]
+        status, paths = _train(arguments, for_hydra(overrides, own, beside=folder))
+    for path in paths:
+        repeat.compare_data(stored, path)
+    return status
+
+
+def _train(arguments: argparse.Namespace, overrides: list[str]) -> tuple[int, list[Path]]:
+    """The exit status, and the folders of the runs."""
     with hydra_errors(overrides):
-        if _only_asks(arguments):
-            _answer([*overrides, *(one for one in argv if one not in arguments.overrides)])
-            return 0
+        if flags := _flags(arguments):
+            _answer([*overrides, *flags])
+            return 0, []
         with hydra_session() as session:
             master = _master(session.config_loader, overrides)
             launched = master.hydra.runtime.choices["hydra/launcher"] != "basic"
@@ -47,30 +67,32 @@ def main(argv: Sequence[str]) -> int:
     from eeggraph.runs.folder import RunFolder
 
     print_scores(RunFolder(path).metrics(), path)
-    return 0
+    return 0, [path]
 
 
-def _only_asks(arguments: argparse.Namespace) -> bool:
-    for flag in ("config_name", "config_path", "experimental_rerun"):
-        if getattr(arguments, flag):
-            raise UserError(
-                f"--{flag.replace('_', '-')} is not supported. Put settings in DIR/experiment/NAME.yaml, "
-                "and give --config-dir DIR experiment=NAME."
-            )
-    flags = ("help", "hydra_help", "cfg", "info", "resolve", "shell_completion")
-    return any(getattr(arguments, flag) for flag in flags)
+def _flags(arguments: argparse.Namespace) -> list[str]:
+    """Those of Hydra's flags that ask for something to be printed, as they were given."""
+    flags = []
+    for name in ("help", "hydra_help", "cfg", "package", "info", "resolve", "shell_completion"):
+        if value := getattr(arguments, name):
+            flags += [f"--{name.replace('_', '-')}", *([] if value is True else [value])]
+    return flags
 
 
 def _answer(argv: Sequence[str]) -> None:
     """Let Hydra print help or the configuration. It reads sys.argv, and raises only if asked to."""
     before = sys.argv
-    sys.argv = ["eeggraph train", *(one for one in argv if one not in ("-m", "--multirun"))]
+    sys.argv = ["eeggraph train", *argv]
     try:
         with environment({"HYDRA_FULL_ERROR": "1"}):
             hydra.main("pkg://eeggraph.conf", "train", version_base="1.3")(run_job)()
     except SystemExit as stop:
         if stop.code:
             raise
+    except ConfigCompositionException as error:
+        if "Ambiguous value" not in str(error):
+            raise
+        raise UserError("--cfg shows one job, so give each key one value.") from error
     except ValueError as error:  # flags that do not go together
         raise UserError(f"{error}.") from error
     finally:
@@ -91,7 +113,9 @@ def _is_hydras(override: str) -> bool:
     return override.lstrip("+~").startswith(("hydra.", "hydra/"))
 
 
-def _sweep(loader: ConfigLoader, master: DictConfig, overrides: Sequence[str], path: Path) -> int:
+def _sweep(
+    loader: ConfigLoader, master: DictConfig, overrides: Sequence[str], path: Path
+) -> tuple[int, list[Path]]:
     from eeggraph.experiment.sweep import list_failures, sweep
 
     jobs = sweep(loader, master, [one for one in overrides if not _is_hydras(one)], path)
@@ -99,7 +123,7 @@ def _sweep(loader: ConfigLoader, master: DictConfig, overrides: Sequence[str], p
         print(file=sys.stderr)
         report(path, show=True)
         print(f"Results: {path}", flush=True)
-    return list_failures(jobs, path)
+    return list_failures(jobs, path), [job.folder.path for job in jobs]
 
 
 if __name__ == "__main__":  # as `python -m eeggraph train`, which also words the errors

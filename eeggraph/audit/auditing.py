@@ -12,11 +12,12 @@ from eeggraph.audit.comparisons import check_baseline, check_graph
 from eeggraph.audit.figure import overview
 from eeggraph.audit.findings import Finding
 from eeggraph.audit.leakage import check_leakage
-from eeggraph.audit.refits import Refits, duration
+from eeggraph.audit.refits import Refits
 from eeggraph.audit.shortcut import check_shortcut
 from eeggraph.audit.study import SHUFFLES, Study
 from eeggraph.config.schema import ExperimentConfig
-from eeggraph.core.storage import locked, write_json
+from eeggraph.core.storage import locked, whole_result, write_json
+from eeggraph.core.words import duration
 from eeggraph.experiment.data import prepare
 from eeggraph.report.figures import images
 from eeggraph.report.page import write_report
@@ -51,8 +52,9 @@ def audit(
         run.check_data(config.composed, study.windows.fingerprint)
     with locked(folder):
         result = _examine(study, full, permutations, show)
-        write_json(folder / "audit.json", result)
-        _write_sections(folder, result, f"Audit of {name}")
+        with whole_result(folder):
+            write_json(folder / "audit.json", result)
+            _write_sections(folder, result, f"Audit of {name}")
         write_report(folder)
     return result
 

@@ -14,6 +14,7 @@ from eeggraph.audit.study import Study
 from eeggraph.core.components import Config
 from eeggraph.core.parallel import each
 from eeggraph.core.progress import FoldProgress
+from eeggraph.core.words import duration
 from eeggraph.evaluation.decisions import output_columns
 from eeggraph.evaluation.plan import SplitPlan
 from eeggraph.evaluation.predictions import Predictions
@@ -141,10 +142,3 @@ class Refits:
             quick = settings.ticket_search == "quick"
             rounds = 3 if quick else min(graph.rounds, settings.max_rounds or np.inf)
         return _SECONDS_A_FIT + rounds * steps * rows / settings.splits(int(rows)) * a_row
-
-
-def duration(seconds: float) -> str:
-    """A rough length of time, in its natural unit."""
-    if seconds < 120:
-        return f"{max(1, seconds):.0f} s"
-    return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:.0f} h"

@@ -91,5 +91,4 @@ def _kind_of_dataset(run: "RunFolder | None") -> str | None:
         chosen = yaml.safe_load((run.path / ".hydra/choices.yaml").read_bytes())["dataset"] if run else None
     except (OSError, yaml.YAMLError, LookupError, TypeError):
         return None
-    kind = str(chosen).removeprefix("tuned/")
-    return kind if kind in options("dataset") else None
+    return chosen if isinstance(chosen, str) and chosen in options("dataset") else None

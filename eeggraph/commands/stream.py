@@ -95,11 +95,15 @@ def main(argv: Sequence[str]) -> None:
 
 def _source(arguments: argparse.Namespace, model: "Model") -> Iterable["Chunk"]:
     from eeggraph.datasets.single import read_recording
+    from eeggraph.inference.model import TRAINED_ON
     from eeggraph.inference.stream.decide import replay
 
     options = shared.reader_options(arguments)
     if arguments.replay:
-        eeg = model.cap.matched(read_recording(arguments.replay, options))
+        as_read = read_recording(arguments.replay, options)
+        if model.has_learned_from(as_read):
+            log.warning(TRAINED_ON.format(arguments.replay))
+        eeg = model.cap.matched(as_read)
         for note in eeg.notes:
             log.warning(f"{arguments.replay}: {note}")
         return replay(eeg, arguments.speed)

@@ -14,8 +14,9 @@ from hydra.errors import HydraException, MissingConfigException, OverrideParseEx
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from eeggraph.config.options import GROUPS
+from eeggraph.config.options import FROZEN, GROUPS
 from eeggraph.config.overrides import quote, with_quotes
+from eeggraph.config.unread import warn_of_taken_names, warn_of_unread_keys
 from eeggraph.config.upgrades import for_stored_search
 from eeggraph.errors import UserError
 from eeggraph.runs.settings import flatten
@@ -36,14 +37,23 @@ def hydra_session() -> Iterator[Any]:
         yield GlobalHydra.instance().hydra
 
 
-def for_hydra(overrides: Sequence[str], config_dir: str | None) -> list[str]:
-    """What a user typed as Hydra needs it, after the overrides that stand for --config-dir."""
-    if config_dir is None:
-        return with_quotes(overrides)
-    if not Path(config_dir).is_dir():
-        raise UserError(f"--config-dir {config_dir} is not a folder. Give one that holds GROUP/OPTION.yaml.")
-    search_path = f"hydra.searchpath=[{quote(f'file://{Path(config_dir).resolve()}')}]"
-    return [search_path, *for_stored_search(overrides, config_dir), *with_quotes(overrides)]
+def for_hydra(overrides: Sequence[str], config_dir: str | None, beside: str | None = None) -> list[str]:
+    """What a user typed as Hydra needs it, after the overrides that stand for --config-dir.
+
+    `beside` is a further folder of options.
+    """
+    restoring = []
+    if config_dir is not None:
+        if not Path(config_dir).is_dir():
+            raise UserError(
+                f"--config-dir {config_dir} is not a folder. Give one that holds GROUP/OPTION.yaml."
+            )
+        warn_of_taken_names(config_dir)
+        restoring = for_stored_search(overrides, config_dir)
+    places = [
+        quote(f"file://{Path(folder).resolve()}") for folder in (beside, config_dir) if folder is not None
+    ]
+    return [*[f"hydra.searchpath=[{','.join(places)}]"] * bool(places), *restoring, *with_quotes(overrides)]
 
 
 def output_folder(master: DictConfig, overrides: Sequence[str], many: bool) -> Path:
@@ -63,13 +73,18 @@ def origin(hydra_config: Any) -> dict[str, Any]:
     choices = hydra_config.runtime.choices
     return {
         "overrides": unresolved(hydra_config.overrides.task),
-        "choices": {group: option for group, option in choices.items() if not group.startswith("hydra/")},
+        "choices": {
+            group: option and option.removeprefix(f"{FROZEN}/")
+            for group, option in choices.items()
+            if not group.startswith("hydra/")
+        },
     }
 
 
 def plain(config: DictConfig) -> dict[str, Any]:
     """Apply `vary`, resolve interpolations, and leave out Hydra's own settings."""
     with hydra_errors([]):
+        warn_of_unread_keys(unresolved(config))
         if config.vary is not None:
             config = OmegaConf.merge(config, OmegaConf.from_dotlist([str(config.vary)]))  # type: ignore[assignment]
         content: Any = {

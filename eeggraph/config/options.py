@@ -19,6 +19,8 @@ GROUPS = (  # in the order of the data's path
     "logger",
     "experiment",
 )
+PARTS = ("embed", "encoder", "readout", "head")  # the groups whose values lie within `model`
+FROZEN = "stored"  # the folder, within a group, of an option whose values a search or a run has stored
 
 
 def options(group: str) -> dict[str, str]:

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 
 from hydra.core.override_parser.types import Quote, QuotedString
 
+from eeggraph.config.options import PARTS
+
 _WRITTEN = ("hydra.run.dir", "hydra.sweep.dir", "cache_dir")  # never swept, so a comma is part of the name
 _READ = ("dataset.root", "dataset.labels", "graph.path")
 _NAMES = (
@@ -20,12 +22,23 @@ _WORD = re.compile(r"[^\[\]{},:]+")
 
 def quote(text: object) -> str:
     """The text as a value that Hydra reads literally."""
-    return QuotedString(str(text), Quote.single).with_quotes()
+    return QuotedString(literal(str(text)), Quote.single).with_quotes()
+
+
+def literal(text: str) -> str:
+    """The text with each ${ escaped, which OmegaConf would otherwise take for an interpolation."""
+    return re.sub(r"(\\*)\$\{", r"\1\1\\${", text)
 
 
 def key_of(override: str) -> str:
     """The group or key that an override sets, adds or removes."""
     return override.partition("=")[0].strip().lstrip("+~")
+
+
+def group_of(key: str) -> str:
+    """The group that a key, or a group itself, belongs to. `model.encoder.hidden` gives `encoder`."""
+    group, *rest = key.lstrip("+~").split(".")
+    return rest[0] if group == "model" and rest and rest[0] in PARTS else group
 
 
 def with_quotes(overrides: Sequence[str]) -> list[str]:
@@ -38,7 +51,8 @@ def _with_quotes(override: str) -> str:
     if not equals or not value or value == "null" or value[0] in "'\"":
         return override
     if key in _WRITTEN or (key in _READ and ("," not in value or os.path.exists(os.path.expanduser(value)))):
-        return f"{key}={quote(value)}"
+        interpolates = "${" in value and not os.path.exists(os.path.expanduser(value))
+        return f"{key}={QuotedString(value, Quote.single).with_quotes() if interpolates else quote(value)}"
     if key in _NAMES and _UNUSUAL.search(value) and "," not in value and value[0] not in "[$":
         return f"{key}={quote(value)}"
     if not value.isascii() and not {"'", '"'} & set(value):

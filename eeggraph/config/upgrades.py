@@ -5,7 +5,9 @@ from pathlib import Path
 
 import yaml
 
+from eeggraph.config.options import FROZEN
 from eeggraph.config.overrides import key_of
+from eeggraph.errors import UserError
 from eeggraph.runs.settings import among, flatten
 
 _AGGCN = ["aggcn", *(f"aggcn_{letter}" for letter in "abcdefg"), "stgcn", "wavelet_cnn"]
@@ -29,6 +31,7 @@ RESTORING = {
 }
 # A search of 0.1.0 or 0.2.0 began its tuned.yaml so, and stored only what differed from the defaults.
 _OLD_HEADING = "# Tuned. Another seed or split would test on data that the search saw."
+SEARCH_HEADING = "# A search's best settings"
 
 
 def restoring(choices: Mapping[str, str | None], given: Sequence[str]) -> list[str]:
@@ -46,11 +49,19 @@ def for_stored_search(overrides: Sequence[str], config_dir: str) -> list[str]:
     typed = {key_of(one): one.partition("=")[2] for one in overrides}
     try:
         text = Path(config_dir, f"experiment/{typed['experiment']}.yaml").read_text(encoding="utf-8")
-        content = yaml.safe_load(text) if _OLD_HEADING in text.splitlines() else {}
+        content = yaml.safe_load(text) if _OLD_HEADING in text or SEARCH_HEADING in text else {}
         entries = [one for one in content.pop("defaults") if isinstance(one, dict)]
     except (KeyError, OSError, ValueError, yaml.YAMLError):  # not a search's; Hydra names any fault in it
         return []
     choices = {key.removeprefix("override /"): option for one in entries for key, option in one.items()}
+    if typed.get("model", model := str(choices.get("model")).removeprefix(f"{FROZEN}/")) != model:
+        raise UserError(
+            f"This experiment holds every part of a tuned {model}, so model={typed['model']} would only "
+            "rename it. To test other models on the same held-out people, leave the experiment out, and give "
+            "the search's dataset, split and seed, with its split.holdout."
+        )
+    if _OLD_HEADING not in text:
+        return []
     # A group for which the user chooses another option gets today's values.
     kept = {group: option for group, option in choices.items() if typed.get(group, option) == option}
     return restoring(kept, [*choices, *typed, *flatten(content)])

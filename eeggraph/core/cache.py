@@ -4,15 +4,17 @@ An entry is one file, renamed into place and read whole. So jobs need no lock, a
 at any moment: at worst it is computed again. Its time of modification is when it was last used.
 """
 
+import errno
 import logging
 import os
 import re
+import tempfile
 import time
 import zipfile
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 
@@ -56,12 +58,30 @@ def cached(cache_dir: Path, key: Any, compute: Callable[[], Arrays]) -> Arrays:
     arrays = compute()
     try:
         write_arrays(path, **arrays, _count=len(arrays))
-    except PermissionError:
-        if not path.exists():  # Windows does not replace a file that another job is reading
+    except OSError as error:
+        if not isinstance(error, PermissionError) and error.errno != errno.EROFS:
             raise
+        if not path.exists():  # else Windows would not replace a file that another job is reading
+            _note_read_only(cache_dir)
+            return arrays
     with suppress(FileNotFoundError):
         _keep_within_limit(cache_dir, path.stat().st_size)
     return arrays
+
+
+def scratch_file(cache_dir: Path) -> IO[bytes]:
+    """A nameless file on the cache's disk or, if that is read-only, among the system's temporary files."""
+    try:
+        return tempfile.TemporaryFile(dir=cache_dir)
+    except OSError as error:
+        if error.errno not in (errno.EACCES, errno.EPERM, errno.EROFS, errno.ENOENT):
+            raise
+    _note_read_only(cache_dir)
+    return tempfile.TemporaryFile()
+
+
+def _note_read_only(cache_dir: Path) -> None:
+    log.info(f"The cache in {cache_dir} is read-only, so it is used as it is, and nothing is added.")
 
 
 def entries(cache_dir: Path) -> list[Entry]:

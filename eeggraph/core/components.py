@@ -18,6 +18,7 @@ _KINDS: dict[Any, tuple[str, tuple[type, ...]]] = {
     Sequence: ("a list such as [a,b]", (list, tuple, str)),
     NoneType: ("null", (NoneType,)),
 }
+_COUNTS = ("trees", "depth", "widths", "hidden", "heads", "terms", "filters", "kernel")
 
 
 def locate(config: Config) -> Callable[..., Any]:
@@ -47,7 +48,11 @@ def build(config: Config, **context: Any) -> Any:
     except TypeError as error:
         settings = ", ".join(name for name in signature.parameters if name not in context) or "none"
         raise UserError(f"{config['_target_']}: {error}. Its settings are: {settings}.") from error
-    check_numbers(target, config, f"{config['_target_'].rpartition('.')[2]}'s setting ")
+    prefix = f"{config['_target_'].rpartition('.')[2]}'s setting "
+    check_numbers(target, config, prefix)
+    if config["_target_"].startswith("eeggraph."):  # in a user's own part a name may mean anything
+        for name, value in config.items():
+            _check_range(name, value, prefix)
     return target(**arguments)
 
 
@@ -71,6 +76,17 @@ def check_numbers(target: Callable[..., Any], config: Config, prefix: str) -> No
         value = config[name]
         if not any(type(value) in _KINDS[kind][1] for kind in kinds):
             raise UserError(f"{prefix}{name}={value} must be {' or '.join(_KINDS[k][0] for k in kinds)}.")
+
+
+def _check_range(name: str, value: Any, prefix: str) -> None:
+    """Some names mean the same in every part, and so have the same range. A list's items are each checked."""
+    for number in value if isinstance(value, list) else [value]:
+        if type(number) not in (int, float):
+            continue
+        if name.endswith("dropout") and not 0 <= number < 1:
+            raise UserError(f"{prefix}{name}={value} must be a share from 0 to below 1.")
+        if name in _COUNTS and number < 1:
+            raise UserError(f"{prefix}{name}={value} must be 1 or more.")
 
 
 def choose(setting: str, name: Any, options: Mapping[str, Any]) -> Any:

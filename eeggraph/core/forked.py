@@ -11,7 +11,7 @@ from multiprocessing.connection import Connection, wait
 from typing import Any
 
 from eeggraph.core.worker import KILLED, become_worker, die_with_parent
-from eeggraph.errors import UserError
+from eeggraph.errors import WorkerKilledError
 
 
 def each(
@@ -87,7 +87,7 @@ def _receive(pipe: Connection) -> tuple[int, Any]:
     try:
         index, result, error = pipe.recv()
     except (EOFError, ConnectionError):
-        raise UserError(KILLED) from None
+        raise WorkerKilledError(KILLED) from None
     if error is not None:
         raise error
     return index, result

@@ -1,12 +1,15 @@
 """A progress bar that worker processes can advance."""
 
+import math
 import os
+import time
 from typing import Any
 
 from rich import progress
 from rich.console import Console
 
 from eeggraph.core.sharing import SharedNumbers
+from eeggraph.core.words import duration
 
 
 class FoldProgress:
@@ -15,7 +18,7 @@ class FoldProgress:
     def __init__(self, folds: int) -> None:
         console = Console(stderr=True)
         self.shares = SharedNumbers(folds) if console.is_interactive else None
-        self.owner = os.getpid()
+        self.owner, self.folds, self.started = os.getpid(), folds, time.monotonic()
         self.bar = progress.Progress(
             progress.TextColumn("{task.description}"),
             progress.BarColumn(),
@@ -38,6 +41,12 @@ class FoldProgress:
         if self.shares:
             self.shares.values[fold] = share
             self.draw()
+
+    def time_left(self, done: int, workers: int) -> str:
+        """A sentence on the rest, once so many folds are done by workers that each fit one at a time."""
+        rounds, finished = (math.ceil(count / max(1, workers)) for count in (self.folds, done))
+        seconds = (time.monotonic() - self.started) * (rounds - finished) / finished
+        return f"About {duration(seconds)} left." if done < self.folds else "None is left."
 
     def draw(self) -> None:
         """Show what has been reported."""

@@ -24,7 +24,7 @@ from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
 from eeggraph.core.allocator import collect_garbage_rarely
 from eeggraph.core.sharing import read_shared, shared_file
 from eeggraph.core.worker import KILLED, ONE_THREAD, become_worker
-from eeggraph.errors import UserError
+from eeggraph.errors import UserError, WorkerKilledError
 
 _IDLE_SECONDS = 30  # after which a worker gives its memory back
 _AHEAD = 4  # items handed out for each worker; it bounds the results that wait in memory
@@ -71,7 +71,7 @@ def each(
                         logging.getLogger(record.name).handle(record)
                 yield result
         except BrokenProcessPool as error:
-            raise UserError(KILLED) from error
+            raise WorkerKilledError(KILLED) from error
         finally:
             if running or isinstance(sys.exception(), UserError):
                 pool.executor.shutdown(kill_workers=True)

@@ -6,9 +6,10 @@ import os
 import re
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,18 +21,79 @@ from eeggraph.errors import UserError
 # leading apostrophe is itself escaped so that reading can undo the escape.
 _FORMULA = re.compile(r"'*(?![+-]\d+(\.\d*)?([eE][+-]?\d+)?$)[=+\-@\t\r]")
 _TEXT_COLUMNS = ("subject", "recording", "condition", "label", "predicted", "part")
+_PARTIAL, _RENAMES = re.compile(r"\.partial-[0-9a-f]{8}-(.+)"), ".renames.json"
+
+
+class _Result(NamedTuple):
+    process: int  # a forked worker inherits this, but writes at once
+    folders: list[Path]
+    staged: list[Path]  # the partial files
+
+
+_RESULT: ContextVar[_Result | None] = ContextVar("result", default=None)
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Give a temporary path, which becomes `path` when the block ends without an error."""
+    """Give a temporary path, which becomes `path` when the block ends without an error.
+
+    Within `whole_result`, that waits for the end of its block.
+    """
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".partial-{uuid.uuid4().hex[:8]}-{path.name}")
+    result = _RESULT.get()
     try:
         yield partial
-        os.replace(partial, path)
-    finally:
+        if result and result.process == os.getpid() and path.parent in result.folders:
+            result.staged.append(partial)
+        else:
+            os.replace(partial, path)
+    except BaseException:
         partial.unlink(missing_ok=True)
+        raise
+
+
+@contextmanager
+def whole_result(folder: Path) -> Iterator[None]:
+    """Let all that the block writes to `folder`, its report/ and its sections/ appear together, or none.
+
+    The files are renamed into place once all are written. A list of those renames is written first, so that
+    `complete_result` can finish them if the process is killed in between.
+    """
+    folders = [folder, folder / "report", folder / "sections"]
+    if link := next((one for one in folders if leads_outside(one, folder)), None):
+        raise UserError(f"{link} is a link to a place outside its folder. Remove the link.")
+    complete_result(folder)
+    result = _Result(os.getpid(), folders, [])
+    outer = _RESULT.set(result)
+    try:
+        try:
+            yield
+        finally:
+            _RESULT.reset(outer)
+        renames = [partial.relative_to(folder).as_posix() for partial in result.staged]
+        write_json(folder / _RENAMES, renames)
+    except BaseException:
+        for partial in result.staged:
+            partial.unlink(missing_ok=True)
+        raise
+    complete_result(folder)
+
+
+def complete_result(folder: Path) -> None:
+    """Make the renames of `whole_result` that are still to be made, if there are any."""
+    with suppress(FileNotFoundError, NotADirectoryError):
+        with suppress(ValueError, TypeError):  # the folder may be someone else's, with anything in the list
+            for partial in (folder / name for name in read_json(folder / _RENAMES)):
+                if (match := _PARTIAL.fullmatch(partial.name)) and not leads_outside(partial, folder):
+                    with suppress(FileNotFoundError):
+                        os.replace(partial, partial.with_name(match[1]))
+        (folder / _RENAMES).unlink()
+
+
+def leads_outside(path: Path, folder: Path) -> bool:
+    """Whether `path` ends outside `folder`, through a link or through `..`."""
+    return not Path(os.path.realpath(path)).is_relative_to(os.path.realpath(folder))
 
 
 @contextmanager
@@ -102,6 +164,18 @@ def read_csv(path: Path) -> pd.DataFrame:
 def digest(content: Any) -> str:
     """A short hash of JSON-able content."""
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:24]
+
+
+def sealed(content: dict[str, Any]) -> dict[str, Any]:
+    """JSON-able content with the `checksum` of the rest."""
+    content = json.loads(json.dumps(content))  # as it will be read
+    return content | {"checksum": digest(content)}
+
+
+def is_sealed(content: dict[str, Any]) -> bool:
+    """Whether content matches its checksum, or is from a release that gave it none."""
+    rest = {key: value for key, value in content.items() if key != "checksum"}
+    return "checksum" not in content or content["checksum"] == digest(rest)
 
 
 def file_digest(path: Path) -> str:

@@ -31,3 +31,10 @@ def tallied(counts: Counter[str]) -> str:
 def natural(text: str) -> list[Any]:
     """A sort key under which S2 comes before S10."""
     return [[int(part) if i % 2 else part for i, part in enumerate(re.split(r"(\d{1,18})", text))], text]
+
+
+def duration(seconds: float) -> str:
+    """A rough length of time, in its natural unit."""
+    if seconds < 120:
+        return f"{max(1, seconds):.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:.0f} h"

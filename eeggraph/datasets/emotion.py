@@ -1,7 +1,7 @@
 """Emotion during films: SEED (Zheng and Lu 2015) and DREAMER (Katsigiannis and Ramzan 2018)."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,15 @@ from eeggraph.core.cache import Arrays, cached
 from eeggraph.core.components import choose
 from eeggraph.datasets.checks.summary import label_by_events
 from eeggraph.datasets.recording import Recording
-from eeggraph.datasets.sources import Listing, choose_subjects, content_digest, folder, reader_digest, walk
+from eeggraph.datasets.sources import (
+    Listing,
+    choose_subjects,
+    content_digest,
+    folder,
+    read_unchanged,
+    reader_digest,
+    walk,
+)
 from eeggraph.errors import UserError
 from eeggraph.io.assemble import assemble
 from eeggraph.io.decoded import Decoded, Options, as_texts, positive
@@ -40,10 +48,13 @@ def seed(root: Any, cache_dir: Path, sfreq: float, channel_names: Any, subjects:
     listing = Listing()
     for path in paths:
         if (subject := path.name.split("_")[0]) in chosen:
-            identity = ["seed", reader_digest(), content_digest(path, cache_dir), settings]
+            content = content_digest(path, cache_dir)
+            identity = ["seed", reader_digest(), content, settings]
             # The names end in the date, so their order is that of the sessions.
             session = [other for other in paths if other.name.startswith(f"{subject}_")].index(path) + 1
-            load = partial(_seed_session, path, *settings)
+            load = partial(
+                read_unchanged, partial(_seed_session, path, *settings), {path: content}, cache_dir
+            )
             listing.recordings.append(
                 Recording(path.stem, subject, load, identity, metadata={"session": str(session)})
             )
@@ -69,6 +80,9 @@ def dreamer(root: Any, cache_dir: Path, label: str, threshold: float | None, sub
         raise UserError(f"dataset.root={root} holds no DREAMER.mat.")
     content = content_digest(path, cache_dir)
 
+    def unchanged(read: Callable[[], Any]) -> Callable[[], Any]:
+        return partial(read_unchanged, read, {path: content}, cache_dir)
+
     def people() -> Arrays:
         with reading(path):
             everyone = _dreamer(path, content).Data.flat
@@ -76,13 +90,13 @@ def dreamer(root: Any, cache_dir: Path, label: str, threshold: float | None, sub
             rows = [{key: getattr(person, key) for key in keys} for person in everyone]
             return {key: np.array([row[key] for row in rows]) for key in keys}
 
-    facts = cached(cache_dir, ["dreamer", content], people)
+    facts = cached(cache_dir, ["dreamer", content], unchanged(people))
     names = [str(number + 1) for number in range(len(facts["Age"]))]
     listing = Listing()
     for name in sorted(choose_subjects(subjects, names), key=int):
         row = int(name) - 1
         metadata = {"age": str(facts["Age"][row]), "sex": str(facts["Gender"][row])}
-        load = partial(_dreamer_person, path, content, row)
+        load = unchanged(partial(_dreamer_person, path, content, row))
         identity = ["dreamer", reader_digest(), content, row]
         listing.recordings.append(Recording(name, name, load, identity, metadata=metadata))
     cut = None if threshold is None else positive("threshold", threshold)

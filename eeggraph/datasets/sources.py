@@ -3,11 +3,11 @@
 import os
 import re
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cache, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -21,6 +21,8 @@ from eeggraph.io.eeg import Eeg
 from eeggraph.io.read import companions, read_file
 
 # The keys of `dataset` that are the same for every source, and are not among its settings.
+Read = TypeVar("Read")
+
 COMMON_KEYS = (
     *("subjects", "classes", "conditions", "rename", "cues", "task"),
     *("skip_bad", "skip_incomplete", "drop_channels", "shuffle_labels"),
@@ -114,12 +116,34 @@ def file_recording(
     settings = asdict(options)
     if options.positions and (own := Path(options.positions).expanduser()).is_file():
         settings["positions"] = content_digest(own, cache_dir)
-    contents = [content_digest(file, cache_dir) for file in (path, *companions(path))]
+    contents = {file: content_digest(file, cache_dir) for file in (path, *companions(path))}
     return Recording(
-        load=partial(read, path, options),
-        identity=[reader_digest(), path.suffix.lower(), contents, settings, depends_on],
+        load=partial(read_unchanged, partial(read, path, options), contents, cache_dir),
+        identity=[reader_digest(), path.suffix.lower(), list(contents.values()), settings, depends_on],
         **fields,
     )
+
+
+def read_unchanged(read: Callable[[], Read], contents: Mapping[Path, str], cache_dir: Path) -> Read:
+    """What `read` gives, if its files still have these digests and stay untouched meanwhile.
+
+    The result is cached under the digests, so another signal must never pass for theirs.
+    """
+    before = list(map(_stamp, contents))
+    digests = [content_digest(file, cache_dir) for file in contents]
+    result = read()
+    for (file, expected), found, stamp in zip(contents.items(), digests, before, strict=True):
+        if found != expected or _stamp(file) != stamp:
+            raise UserError(f"{file} has changed while the command was running. Run the command again.")
+    return result
+
+
+def _stamp(path: Path) -> tuple[int, ...]:
+    try:
+        stat = path.stat()
+    except OSError:
+        return ()
+    return stat.st_ino, stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns
 
 
 @cache

@@ -19,6 +19,7 @@ COUPLING_BAND = (16.0, 24.0)  # Hz
 COUPLING_LAG = 0.012  # s, about a quarter of the band's period
 MOTOR_AREAS = {"left_fist": ["C4"], "right_fist": ["C3"], "both_fists": ["C3", "C4"], "both_feet": ["Cz"]}
 TRIAL, REST = 4.0, 1.0  # s
+_MOST_SAMPLES = 2**25  # of a channel, which is a day and a half at 256 Hz
 
 
 def resting(
@@ -98,6 +99,8 @@ class _Head:
     def __init__(self, subject: list[int], take: int, seconds: float, sfreq: float) -> None:
         if sfreq < 64 or seconds < 1:
             raise UserError("Synthetic data needs dataset.sfreq of 64 or more and at least 1 second.")
+        if seconds * sfreq > _MOST_SAMPLES:
+            raise UserError(f"At this rate, dataset.seconds must be {_MOST_SAMPLES / sfreq:,.0f} or fewer.")
         traits = np.random.default_rng([*subject, 1])
         self.exponent = traits.normal(1.2, 0.15)
         self.alpha_peak = traits.normal(10.0, 0.7)  # Hz

@@ -24,6 +24,7 @@ UNITS = {
 }
 BETWEEN_SUBJECTS = ("subject", "source", "given")  # these never fit a model for each subject
 PARTS = ("train", "val", "test")
+_MOST_REPEATS = 10_000
 _WITH_TOO_FEW = {
     "subject": "more subjects, or split=run or split=trial",
     "session": "more sessions, or split=run",
@@ -69,8 +70,8 @@ class SplitSettings:
 
     def __post_init__(self) -> None:
         choose("split.unit", self.unit, UNITS)
-        if self.repeats < 1:
-            raise UserError(f"split.repeats={self.repeats} must be 1 or more.")
+        if not 1 <= self.repeats <= _MOST_REPEATS:
+            raise UserError(f"split.repeats={self.repeats} must be from 1 to {_MOST_REPEATS:,}.")
         if self.seed is not None and self.seed < 0:
             raise UserError(f"split.seed={self.seed} must be a whole number, 0 or more, or null.")
         if self.holdout is not None and not 0 < self.holdout < 1:

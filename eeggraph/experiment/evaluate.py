@@ -7,7 +7,7 @@ from typing import Any
 
 from eeggraph import __version__
 from eeggraph.config.single import SingleRun
-from eeggraph.core.storage import locked, write_csv, write_json
+from eeggraph.core.storage import is_sealed, locked, write_csv, write_json
 from eeggraph.datasets.settings import DatasetSettings
 from eeggraph.errors import UserError
 from eeggraph.evaluation.design import KEYS
@@ -20,7 +20,7 @@ from eeggraph.inference.external import Evaluation, score_dataset
 from eeggraph.inference.model import Model
 from eeggraph.inference.provenance import provenance_of, run_around
 from eeggraph.report.evaluation import FORMAT, evaluation_page, stored_evaluation
-from eeggraph.runs.folder import RunFolder
+from eeggraph.runs.folder import MEND, RunFolder
 
 log = logging.getLogger(__name__)
 
@@ -59,10 +59,13 @@ def evaluate(model: Model, path: Path, single: SingleRun, other_people: bool = F
         **_metrics(model, found),
         "run_scores": _own_scores(run),
     }
-    with writing_to(single.folder), locked(single.folder):
-        write_json(single.folder / "metrics.json", metrics)  # first, since it marks the folder as ours
+
+    def write_scores() -> None:
+        write_json(single.folder / "metrics.json", metrics)
         write_csv(single.folder / "predictions.csv", found.predictions.table)
-        evaluation_page(metrics, single.folder).write()
+
+    with writing_to(single.folder), locked(single.folder):
+        evaluation_page(metrics, single.folder).write(beside=write_scores)
     return metrics
 
 
@@ -107,4 +110,6 @@ def _own_scores(run: RunFolder | None) -> dict[str, Any] | None:
     if run is None:
         return None
     stored = run.metrics()
+    if not is_sealed(stored):
+        raise UserError(f"{run.path / 'metrics.json'} is damaged. {MEND}")
     return {key: stored[key] for key in ("leaks", "subjects", *LEVELS) if key in stored}

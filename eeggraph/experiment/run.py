@@ -1,7 +1,7 @@
 """One cross-validated experiment, from a composed configuration to a run's folder."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,23 +11,27 @@ import pandas as pd
 import torch
 from threadpoolctl import threadpool_limits
 
+from eeggraph.config.overrides import group_of, key_of
 from eeggraph.config.schema import ExperimentConfig
 from eeggraph.core.components import Config
 from eeggraph.core.parallel import each
 from eeggraph.core.progress import FoldProgress
-from eeggraph.core.storage import file_digest, read_json, write_arrays, write_csv, write_json
+from eeggraph.core.storage import read_json, write_arrays, write_csv
 from eeggraph.evaluation.decisions import output_columns
+from eeggraph.evaluation.metrics import scores
 from eeggraph.evaluation.plan import SplitPlan, plan_split
 from eeggraph.evaluation.splits import Fold
 from eeggraph.experiment.data import prepare
 from eeggraph.experiment.summary import run_summary
 from eeggraph.inference.save import save_description, save_weights
-from eeggraph.runs.epoch_log import EpochLog
+from eeggraph.runs.fold_log import FoldLog
 from eeggraph.runs.folder import RunFolder
+from eeggraph.runs.identity import Study
 from eeggraph.runs.tickets import with_ticket_verdict, write_ticket
 from eeggraph.training.batches import Rows
 from eeggraph.training.convergence import budget_doubts
 from eeggraph.training.fit import check_and_warm_up, fit_fold
+from eeggraph.training.wiring import Wiring, examine
 from eeggraph.windows.table import Windows
 
 log = logging.getLogger(__name__)
@@ -44,49 +48,66 @@ def run(
 
     `origin` is as for `RunFolder.claim`, and `isolated` as for `each`.
     """
-    settings = config.training
+    settings, origin = config.training, origin or {}
+    log.info(_introduction(config, origin, path))
     windows = windows or prepare(config.data, config.split)
     plan = with_ticket_verdict(plan_split(windows, config.split, config.seed), config.network.graph)
     plan.announce()
     folds = plan.folds
     check_and_warm_up(config.fit, windows)
-    for doubt in () if config.fit.at_once else budget_doubts(settings, len(folds[0].train)):
+    typed = [group_of(key_of(override)) for override in origin.get("overrides", ())]
+    wiring = examine(config.fit, windows, folds[0].train, typed)
+    for doubt in [
+        *wiring.warnings,
+        *([] if config.fit.at_once else budget_doubts(settings, len(folds[0].train))),
+    ]:
         log.warning(doubt)
     folder = RunFolder(path)
-    with folder.claim(config.composed, windows.fingerprint, origin):
+    with folder.claim(config.composed, Study.of(windows, plan), origin):
         if folder.finished:
             log.info("A finished run with these settings and data was found, and is not trained again.")
             return folder.metrics()
         write_csv(path / "splits.csv", plan.listing())
         windows.quality.write(path)
-        progress = FoldProgress(len(folds))
+        waiting = [fold for fold in folds if not folder.holds(fold.name)]
+        progress = FoldProgress(len(waiting))
 
         def work(index: int) -> None:
-            if not folder.holds(folds[index].name):
-                _fit_and_store(
-                    config, windows, folds[index], folder, lambda share: progress.report(index, share)
-                )
-            folder.tidy(folds[index].name)
+            _fit_and_store(
+                config, windows, waiting[index], folder, lambda share: progress.report(index, share)
+            )
+            folder.tidy(waiting[index].name)
             progress.report(index, 1.0)
 
         if (path / "folds").exists():
-            done = sum(folder.holds(fold.name) for fold in folds)
-            log.info(f"Resuming {path}, where {done} of {len(folds)} folds are finished.")
-        with progress.bar:
-            list(
-                each(
-                    work,
-                    range(len(folds)),
-                    settings.workers_for(len(folds)),
-                    progress.draw,
-                    isolated and not settings.on_gpu,
-                )
+            log.info(
+                f"Resuming {path}, where {len(folds) - len(waiting)} of {len(folds)} folds are finished."
             )
-        _finish(config, windows, plan, folder)
+        workers = settings.workers_for(len(waiting))
+        with progress.bar:
+            fits = each(work, range(len(waiting)), workers, progress.draw, isolated and not settings.on_gpu)
+            for done, _ in enumerate(fits, 1):
+                if not progress.shares:  # no terminal, and so no bar
+                    count = f"{len(folds) - len(waiting) + done} of {len(folds)}"
+                    log.info(f"{path.name}: fold {count} is done. {progress.time_left(done, workers)}")
+        for fold in folds:  # an interruption may have come between a fold's end and its tidying
+            folder.tidy(fold.name)
+        _finish(config, windows, plan, wiring, folder)
     return folder.metrics()
 
 
-def _finish(config: ExperimentConfig, windows: Windows, plan: SplitPlan, folder: RunFolder) -> None:
+def _introduction(config: ExperimentConfig, origin: Config, path: Path) -> str:
+    choices, source = origin.get("choices", {}), config.data.dataset.source
+    data = choices.get("dataset", "the data") + (f" in {source['root']}" if source.get("root") else "")
+    simulated = ", which is simulated" * str(source.get("_target_")).startswith(
+        "eeggraph.datasets.synthetic."
+    )
+    return f"Training {choices.get('model', 'a model')} on {data}{simulated}. The run's folder is {path}"
+
+
+def _finish(
+    config: ExperimentConfig, windows: Windows, plan: SplitPlan, wiring: Wiring, folder: RunFolder
+) -> None:
     """Gather the finished folds. metrics.json comes last, since it marks the run as finished."""
     answers = [_answers(windows, fold, folder) for fold in plan.folds]
     predictions = replace(
@@ -98,7 +119,8 @@ def _finish(config: ExperimentConfig, windows: Windows, plan: SplitPlan, folder:
     save_description(folder, config, windows, plan.folds)
     records = [read_json(folder.fold(fold.name) / "fold.json") for fold in plan.folds]
     summary = run_summary(config, windows, plan, predictions, records)
-    write_json(folder.path / "metrics.json", summary | {"digests": {path.name: file_digest(path)}})
+    summary["warnings"] += wiring.warnings
+    folder.finish(summary | {"unused_parts": wiring.unused, "random_parts": wiring.random})
 
 
 def _fit_and_store(
@@ -106,7 +128,7 @@ def _fit_and_store(
 ) -> None:
     """Fit one fold, and write its folder and its weights. `report` is told the share that is done."""
     path = folder.fold(fold.name)
-    epochs = EpochLog(config.logger, config.training.max_epochs, path / "logs")
+    epochs = FoldLog(config.composed, folder.path, fold.name)
 
     def on_epoch(share: float, epoch: dict[str, float]) -> None:
         report(min(share, 0.99))
@@ -115,7 +137,9 @@ def _fit_and_store(
     try:
         with threadpool_limits(config.training.threads):  # the same sums, forked or not
             fitted = fit_fold(config.fit, windows, fold, path, on_epoch)
-        epochs.complete(fitted.record)
+        answers = output_columns(fitted.test, windows.classes, fitted.record["threshold"])
+        tested = answers.assign(label=windows.table["label"].to_numpy()[fold.test])
+        epochs.complete(fitted.record, lambda: _test_scores(tested, windows.classes))
     finally:
         epochs.close("failed")
     total = torch.zeros(())
@@ -131,10 +155,17 @@ def _fit_and_store(
         test_rows=fold.test,
         test=fitted.test,
         adjacency=(total / len(sample)).numpy(),
+        **({} if fitted.first_adjacency is None else {"first_adjacency": fitted.first_adjacency}),
     )
     write_ticket(path, fitted.network, windows.layout.channels)
     save_weights(folder.weights(fold.name), fitted.network)
     folder.finish_fold(fold.name, {"repeat": fold.repeat, "fold": fold.number, **fitted.record})
+
+
+def _test_scores(tested: pd.DataFrame, classes: Sequence[str]) -> dict[str, float]:
+    """One fold's scores by window, without those that it leaves undefined."""
+    found = scores(tested if classes else tested.astype({"label": float}), classes)
+    return {f"test_{name}": float(value) for name, value in found.items() if np.isfinite(value)}
 
 
 def _answers(windows: Windows, fold: Fold, folder: RunFolder) -> pd.DataFrame:

@@ -24,9 +24,11 @@ from eeggraph.config.overrides import quote
 from eeggraph.core.parallel import cores
 from eeggraph.core.storage import digest, locked, read_versioned, write_json, write_text
 from eeggraph.errors import UserError
+from eeggraph.evaluation.plan import plan_split
 from eeggraph.experiment.job import SweepJob
 from eeggraph.experiment.terminal import brief_scores, say
 from eeggraph.runs.folder import ELSEWHERE, FORMAT, RunFolder
+from eeggraph.runs.identity import Study
 
 _LARGEST_ARRAY = 1000  # SLURM's default limit
 
@@ -53,7 +55,14 @@ def sweep(loader: ConfigLoader, master: DictConfig, overrides: Sequence[str], pa
         _check_folder(path, jobs)
         listed = [{"folder": job.name, "overrides": job.overrides} for job in jobs]
         experiment = master.hydra.runtime.choices.get("experiment")
-        write_json(path / "sweep.json", {"format": FORMAT, "experiment": experiment, "jobs": listed})
+        own = [one for one in unresolved(master.hydra.overrides.hydra) if ".dir=" not in one]
+        content = {
+            "format": FORMAT,
+            "experiment": experiment,
+            "overrides": [*own, *overrides],
+            "jobs": listed,
+        }
+        write_json(path / "sweep.json", content)
         write_text(path / "multirun.yaml", OmegaConf.to_yaml(master))
         waiting = [job for job in jobs if not job.folder.finished]
         for job in waiting:
@@ -114,18 +123,30 @@ def _check_folder(path: Path, jobs: Sequence[PlannedJob]) -> None:
     started = [job for job in jobs if job.folder.started]
     for job in started:
         job.folder.check_settings(job.config)
-    fingerprints: dict[str, str] = {}
-    for job in started:
-        from eeggraph.experiment.data import prepare
-        from eeggraph.windows.settings import DataSettings
-
-        data = digest([job.config["dataset"], job.config["signal"]])
-        if data not in fingerprints:
-            fingerprints[data] = prepare(DataSettings.from_config(job.config)).fingerprint
-        job.folder.check_data(job.config, fingerprints[data])
-    for job in started:
+    studies = _studies(started)
+    for job, study in zip(started, studies, strict=True):
+        job.folder.check_study(job.config, study)
+    for job, study in zip(started, studies, strict=True):
         with locked(job.folder.path):  # on a cluster, jobs outlive the command that sent them
             job.folder.discard_damage()
+            job.folder.take_up_metadata(study)
+
+
+def _studies(jobs: Sequence[PlannedJob]) -> list[Study]:
+    """Each job's data and folds as they are now. Most jobs of a sweep share them."""
+    windows, studies, found = {}, {}, []
+    for job in jobs:
+        from eeggraph.config.schema import ExperimentConfig
+        from eeggraph.experiment.data import prepare
+
+        config = ExperimentConfig.from_config(job.config)
+        data = digest([job.config["dataset"], job.config["signal"]])
+        if (key := digest([data, job.config["split"], config.seed])) not in studies:
+            if data not in windows:
+                windows = {data: prepare(config.data)}
+            studies[key] = Study.of(windows[data], plan_split(windows[data], config.split, config.seed))
+        found.append(studies[key])
+    return found
 
 
 def _launch(loader: ConfigLoader, master: DictConfig, jobs: Sequence[PlannedJob], path: Path) -> None:

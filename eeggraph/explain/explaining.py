@@ -9,7 +9,7 @@ import numpy as np
 import torch
 
 from eeggraph.audit.probes import evenly
-from eeggraph.core.storage import write_arrays
+from eeggraph.core.storage import whole_result, write_arrays
 from eeggraph.core.words import some
 from eeggraph.errors import UserError
 from eeggraph.evaluation.decisions import probabilities
@@ -45,6 +45,14 @@ def explain_run(path: Path, request: Request) -> Page:
     """Write explanation.npz and the report's section into the run's folder."""
     torch.set_num_threads(1)  # a process that has used OpenMP threads cannot be forked
     run = reopen(path, request.overrides, request.trust_code)
+    with whole_result(path):
+        page = _explained(run, request)
+        write_arrays(path / "explanation.npz", **page.arrays)
+        write_section(path, "explain", "Explanation", page.blocks)
+    return page
+
+
+def _explained(run: Reopened, request: Request) -> Page:
     followed = _recording_rows(run, request.recording)
     if run.leak:
         log.warning(f"This run leaks: {run.leak}. Its explanation may show what it memorised.")
@@ -74,8 +82,6 @@ def explain_run(path: Path, request: Request) -> Page:
     paper.add_masking(page)
     _add_stability(page)
     _add_recording(page, followed)
-    write_arrays(path / "explanation.npz", **page.arrays)
-    write_section(path, "explain", "Explanation", page.blocks)
     return page
 
 

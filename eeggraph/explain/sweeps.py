@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from eeggraph.core.storage import write_arrays
+from eeggraph.core.storage import whole_result, write_arrays
 from eeggraph.errors import UserError
 from eeggraph.evaluation.paired import compare
 from eeggraph.explain import figures
@@ -28,7 +28,8 @@ def explain_sweep(folder: Path, request: Request) -> list[str]:
     if not runs:
         raise UserError(f"No job of {folder} has finished. Run the sweep again to complete it.")
     if len({str(run.job.config.get(_MASK)) for run in runs}) > 1:
-        return _masking(folder, runs)
+        with whole_result(folder):
+            return _masking(folder, runs)
     rows, overlaps, sentences = [], [], []
     for name, alike in _grouped(runs, _REPLICATES).items():
         maps: list[tuple[Sequence[str], dict[str, np.ndarray]]] = []

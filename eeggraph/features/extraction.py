@@ -7,6 +7,7 @@ import numpy as np
 
 from eeggraph.core.components import Config, build, locate
 from eeggraph.errors import UserError
+from eeggraph.features.checks import LONGER
 from eeggraph.signal.windowed import CHUNK_VALUES, Selection, Windowed
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -54,12 +55,20 @@ def extract(function: Config, windows: np.ndarray, sfreq: float, steps: int = 1)
     if steps > 1:
         parts = segments[..., : samples - samples % steps].reshape(count, pooled, nodes, steps, -1)
         segments = np.ascontiguousarray(np.moveaxis(parts, 3, 1)).reshape(count * steps, pooled, nodes, -1)
-    if getattr(locate(function), "pools_segments", False):
-        values = _call(function, segments, sfreq)
-    elif pooled == 1:
-        values = _call(function, segments[:, 0], sfreq)
-    else:
-        values = _mean_over_segments(function, segments, sfreq)
+    try:
+        if getattr(locate(function), "pools_segments", False):
+            values = _call(function, segments, sfreq)
+        elif pooled == 1:
+            values = _call(function, segments[:, 0], sfreq)
+        else:
+            values = _mean_over_segments(function, segments, sfreq)
+    except UserError as error:
+        if steps == 1 or LONGER not in str(error).lower():
+            raise
+        raise UserError(
+            f"model.steps={steps} cuts each window into parts of {samples // steps / sfreq:.3g} s, which are "
+            f"too short. Lower model.steps, or multiply the length that follows by {steps}. {error}"
+        ) from error
     return values.reshape(count, steps, *values.shape[1:]) if steps > 1 else values
 
 

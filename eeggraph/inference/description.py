@@ -2,12 +2,11 @@
 
 import importlib
 import inspect
-import json
 import re
 from pathlib import Path
 from typing import Any
 
-from eeggraph.core.storage import digest, file_digest, read_versioned, write_json
+from eeggraph.core.storage import digest, file_digest, read_versioned, sealed, write_json
 from eeggraph.errors import UserError
 
 FORMAT = 2  # 1 is read too: each key that it lacks means what the first release did
@@ -22,8 +21,7 @@ def damaged(path: Path, reason: object) -> UserError:
 
 def write_description(folder: Path, content: dict[str, Any]) -> None:
     """Write model.json, with its format and its checksum."""
-    content = json.loads(json.dumps({"format": FORMAT, **content}))  # as it will be read
-    write_json(folder / "model.json", content | {"checksum": digest(content)})
+    write_json(folder / "model.json", sealed({"format": FORMAT, **content}))
 
 
 def model_folder(run: Path) -> Path:

@@ -32,6 +32,8 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
+TRAINED_ON = "{} was in the training data, so its result says nothing about new recordings."
+
 
 @dataclass(frozen=True)
 class Answer:
@@ -93,7 +95,7 @@ class Model:
         for note in answer.notes:
             log.log(logging.WARNING if answer.interpolated else logging.INFO, f"{name}: {note}")
         if answer.trained_on:
-            log.warning(f"{name} was in the training data, so its result says nothing about new recordings.")
+            log.warning(TRAINED_ON.format(name))
         warn_if_unusual(name, answer.doubts)
         by_trial = events or answer.table["trial"].any()
         return pd.DataFrame(
@@ -112,6 +114,14 @@ class Model:
     def outputs(self, inputs: Arrays) -> np.ndarray:
         """[B, outputs]: logits, or the regressed value."""
         return self.ensemble.outputs(inputs)
+
+    def has_learned_from(self, eeg: Eeg) -> bool:
+        """Whether the recording shares signal with the training data, without scoring it."""
+        try:
+            filtered = self.intake.windows(self._on_own_cap(eeg).eeg, None, "").data
+        except UserError:  # scoring it will say why
+            return False
+        return self.seen.holds(summarise(eeg), filtered)
 
     def _on_own_cap(self, eeg: Eeg) -> Filled:
         """The recording with the model's electrodes and reference, or an error that says what it lacks."""

@@ -18,7 +18,7 @@ from eeggraph.inference.description import model_folder
 from eeggraph.inference.model import Model
 from eeggraph.inference.people import Traits, find_namesakes, name_digest, traits_of
 from eeggraph.inference.seen import SeenSignals, sketch
-from eeggraph.runs.folder import RunFolder
+from eeggraph.runs.folder import MEND, RunFolder
 
 # A stored configuration may come from anyone. These sources only read or simulate, and fetch nothing.
 _HARMLESS_SOURCES = tuple(
@@ -104,7 +104,11 @@ def provenance_of(model: Model, run: RunFolder | None, cache_dir: Path) -> Prove
         return _of_first_release(model, run, cache_dir) if run else Provenance(model.seen, None)
     traits = {}
     if run and (run.path / "people.csv").is_file():
-        rows = read_csv(run.path / "people.csv").set_index("subject").to_dict("index")
+        run.check_links()
+        try:
+            rows = read_csv(run.path / "people.csv").set_index("subject").to_dict("index")
+        except (ValueError, KeyError) as error:
+            raise UserError(f"{run.path / 'people.csv'} is damaged. {MEND}") from error
         traits = {name_digest(str(name)): _known(row) for name, row in rows.items()}
     return Provenance(model.seen, {name: traits.get(name, {}) for name in model.people})
 

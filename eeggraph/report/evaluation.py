@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from eeggraph.core.storage import read_json, read_versioned
+from eeggraph.core.storage import complete_result, read_json, read_versioned
 from eeggraph.core.words import counted
 from eeggraph.evaluation.intervals import Estimate
 from eeggraph.evaluation.reliability import Reliability
@@ -27,6 +27,7 @@ _BRIEF = ("balanced_accuracy", "auc", "sensitivity", "specificity", "mae", "rmse
 def stored_evaluation(folder: Path) -> Metrics | None:
     """The content of the folder's metrics.json, if that is an evaluation's."""
     with suppress(OSError, ValueError, TypeError):
+        complete_result(folder)
         if "evaluation" in read_json(folder / "metrics.json"):
             return read_versioned(folder / "metrics.json", FORMAT)
     return None

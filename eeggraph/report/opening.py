@@ -13,6 +13,7 @@ from eeggraph.report.scores import finished
 from eeggraph.report.seeds import with_seeds_merged
 from eeggraph.runs.gather import ADAPTS_MARK, Run
 from eeggraph.runs.seeds import SeedMean
+from eeggraph.runs.settings import UNIMPORTANT, among
 
 
 def title(runs: Sequence[Run]) -> str:
@@ -60,10 +61,29 @@ def warnings(named: Names) -> list[str]:
         for job in jobs
         if job.edited
     ]
+    found += _without_effect(named)
     for warning in dict.fromkeys(warning for run in runs for warning in run.warnings):
         concerned = [run for run in runs if warning in run.warnings]
         whom = group_name(concerned, {run: named[run] for run in runs})
         found.append(warning if concerned == runs else f"{whom}: {warning}")
+    return found
+
+
+def _without_effect(named: Names) -> list[str]:
+    """The swept keys between whose values a sweep's predictions are the same to the last digit."""
+    alike: dict[tuple[str, str], list[Run]] = {}
+    for run in finished(named):
+        if content := run.job.metrics.get("digests", {}).get("predictions.csv"):
+            alike.setdefault((run.job.home, content), []).append(run)
+    found = []
+    for runs in (runs for runs in alike.values() if len(runs) > 1):
+        typed = [run.job.overrides for run in runs]
+        keys = [key for key in typed[0] if len({own.get(key) for own in typed}) > 1]
+        if keys := [key for key in keys if not among(key, (*UNIMPORTANT, "hydra"))]:
+            found.append(
+                f"{group_name(runs, named)}: the predictions are the same, so {listed(keys)} changed nothing "
+                "here. Count these runs as one."
+            )
     return found
 
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from eeggraph.report.blocks import Block, Row, Table, marked, number, picture
 from eeggraph.report.names import Names, labels, setting, shown
 from eeggraph.report.papers.ticket_searches import EDGES, Search, quick, searches
@@ -9,6 +11,7 @@ from eeggraph.report.scores import finished
 from eeggraph.runs.gather import Run
 
 _PANELS, _MASKS = 20, 6  # in one figure
+_HARDLY_LEARNED = 0.9  # a correlation
 
 
 def predictions(named: Names) -> list[Block]:
@@ -51,6 +54,19 @@ def graphs(named: Names) -> list[Block]:
         "Colour gives the weight; among equal weights the choice is random."
     )
     runs = [run for run in finished(named) if run.adjacency is not None]
+    for run in (run for run in runs[:_PANELS] if run.learned_graphs):
+        others = ~np.eye(len(run.learned_graphs[0][0]), dtype=bool)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            likeness = np.mean(
+                [np.corrcoef(first[others], last[others])[0, 1] for first, last in run.learned_graphs]
+            )
+        caption += (
+            f" For {named[run]}, it is the change from the random start, with which the learned graph "
+            f"correlates by {likeness:.2f}."
+        )
+        caption += " It has hardly changed, so do not read it as connectivity." * bool(
+            likeness > _HARDLY_LEARNED
+        )
     return _panels("graphs", caption, "graphs.graphs", named, runs)
 
 

@@ -12,6 +12,7 @@ from eeggraph.report.papers import aggcn, aggcn_ablation, gcnn, glt, survey
 from eeggraph.report.quality import quality_section
 from eeggraph.report.seeds import seed_section, with_seeds_merged
 from eeggraph.report.stored_sections import extra_sections
+from eeggraph.runs.gather import Run
 
 _PRESETS: dict[str, Callable[[Names], Section]] = {
     "glt_table": glt.tables,
@@ -27,6 +28,11 @@ _PRESETS: dict[str, Callable[[Names], Section]] = {
 }
 # The terminal needs only these experiments' own tables.
 _SUMMED_UP = {"benchmark", "edge_survey", "learning_curve", "graph_survey", "glt_table"}
+
+
+def has_own_tables(run: Run) -> bool:
+    """Whether the run belongs to an experiment that sums its runs up in its own way."""
+    return run.job.experiment in _PRESETS
 
 
 def sections(named: Names) -> list[Section]:

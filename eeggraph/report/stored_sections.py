@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from eeggraph.core.storage import read_versioned, write_json
+from eeggraph.core.storage import complete_result, leads_outside, read_versioned, write_json
 from eeggraph.errors import UserError
 from eeggraph.report.blocks import Block, Cell, Picture, Row, Section, Table, marked, number
 from eeggraph.report.names import Names
@@ -37,8 +37,11 @@ def extra_sections(named: Names) -> list[Section]:
 def stored_sections(folder: Path, suffix: str = "", leaks: bool = False) -> list[Section]:
     """The sections in `folder`, with `suffix` after their titles. A damaged one says so."""
     sections = []
+    complete_result(folder)
     for path in sorted(folder.glob("sections/*.json")):
         try:
+            if leads_outside(path, folder):
+                raise ValueError("it is a link to a file outside the folder")
             content = read_versioned(path, FORMAT)
             title = f"{content['title']}{suffix}"
             blocks = [_block(block, path, title, leaks) for block in content["blocks"]]
@@ -58,6 +61,8 @@ def _block(block: dict[str, Any], path: Path, title: str, leaks: bool) -> Block:
         )
     if "image" in block:
         image = path.with_name(block["image"])  # refuses any other folder
+        if leads_outside(image, path.parents[1]):
+            return f"The image {image.name} is a link to a file outside the folder, and is not shown."
         if not image.is_file():
             return f"The image {image.name} is missing."
         return Picture(image.stem, block.get("caption", ""), image, leaks)

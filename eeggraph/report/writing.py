@@ -2,7 +2,7 @@
 
 import base64
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cache
 from importlib.resources import files
@@ -12,7 +12,7 @@ import jinja2
 from rich.console import Console
 
 from eeggraph.core.parallel import each
-from eeggraph.core.storage import read_versioned, replacing, write_csv, write_json, write_text
+from eeggraph.core.storage import read_versioned, replacing, whole_result, write_csv, write_json, write_text
 from eeggraph.errors import UserError
 from eeggraph.report import formats
 from eeggraph.report.blocks import Picture, Section, Table
@@ -51,18 +51,26 @@ class Page:
 
     def print(self) -> None:
         """Print the main tables, then the opening and the warnings, which thus stay on the screen."""
+        self.print_only(
+            [table for table in self.tables if table.printed and not table.repeated], self.warnings
+        )
+
+    def print_only(self, tables: Sequence[Table], warnings: Sequence[str]) -> None:
+        """Print these tables, the opening and these warnings."""
         console = Console(markup=False, highlight=False, emoji=False)
         if not console.is_terminal:
             console.width = _UNLIMITED
-        for table in self.tables:
-            if table.printed and not table.repeated:
-                formats.print_table(table, console)
-        for style, texts in ((None, self.opening), ("yellow", self.warnings)):
+        for table in tables:
+            formats.print_table(table, console)
+        for style, texts in ((None, self.opening), ("yellow", warnings)):
             for text in texts:
                 formats.print_paragraph(text, console, style)
 
-    def write(self, figures: str = "svg") -> None:
-        """Write report.html, and into report/ the tables and the figures, which are svg, pdf or png."""
+    def write(self, figures: str = "svg", beside: Callable[[], None] = lambda: None) -> None:
+        """Write report.html, and into report/ the tables and the figures, which are svg, pdf or png.
+
+        `beside` writes further files of the same result. All appear together, or none does.
+        """
         out = self.folder / "report"
         shown = [table for table in self.tables if not table.repeated]
         typeset = [table for table in shown if table.printed or len(table.rows) <= _PAGE]
@@ -85,13 +93,19 @@ class Page:
             for name, drawn in zip(drawings, rendered, strict=True):
                 images[name] = _address("svg+xml", drawn["svg"])
                 contents[f"{name}.{figures}"] = drawn[figures]
-        for name, content in contents.items():
-            with replacing(out / name) as partial:
-                partial.write_bytes(content)
-        for table in self.tables:
-            write_csv(out / f"{table.name}.csv", formats.spreadsheet(table))
-        _remove_stale(out, [*contents, *(f"{table.name}.csv" for table in self.tables)])
-        self.write_page(images)
+        written = [*contents, *(f"{table.name}.csv" for table in self.tables)]
+        with whole_result(self.folder):
+            stale = _written_earlier(out).difference(written)
+            for name, content in contents.items():
+                with replacing(out / name) as partial:
+                    partial.write_bytes(content)
+            for table in self.tables:
+                write_csv(out / f"{table.name}.csv", formats.spreadsheet(table))
+            write_json(out / "files.json", {"format": FORMAT, "files": written})
+            self.write_page(images)
+            beside()
+        for path in stale:  # none of the user's own files is among them
+            (out / path).unlink(missing_ok=True)
 
     def write_page(self, images: dict[str, str]) -> None:
         """Write report.html alone. `images` has each picture's address; without any, none is shown."""
@@ -128,11 +142,9 @@ def _address(kind: str, content: bytes) -> str:
     return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
 
 
-def _remove_stale(out: Path, written: list[str]) -> None:
-    """Remove what only an earlier report wrote, and none of the user's own files."""
+def _written_earlier(out: Path) -> set[str]:
+    """The files in `out` that an earlier report wrote."""
     with suppress(FileNotFoundError, UserError, KeyError):
-        earlier = read_versioned(out / "files.json", FORMAT)["files"]
-        for path in out.iterdir():
-            if path.name in earlier and path.name not in written:
-                path.unlink()
-    write_json(out / "files.json", {"format": FORMAT, "files": written})
+        listed = read_versioned(out / "files.json", FORMAT)["files"]
+        return {path.name for path in out.iterdir() if path.name in listed}
+    return set()

@@ -2,11 +2,13 @@
 
 import logging
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
+from zipfile import BadZipFile
 
+import numpy as np
 import pandas as pd
 from omegaconf import OmegaConf
 from safetensors import SafetensorError
@@ -16,22 +18,38 @@ from yaml import YAMLError
 from eeggraph import __version__
 from eeggraph.core.components import Config
 from eeggraph.core.storage import (
+    complete_result,
     file_digest,
+    is_sealed,
+    leads_outside,
     locked,
     read_csv,
     read_json,
     read_versioned,
+    sealed,
     write_json,
     write_text,
 )
+from eeggraph.core.words import listed
 from eeggraph.errors import UserError
+from eeggraph.evaluation.splits import PARTS, Fold
+from eeggraph.runs.identity import Study, git_commit
 from eeggraph.runs.settings import changes, graph_files
 
 log = logging.getLogger(__name__)
 
 FORMAT = 1  # of sweep.json, failure.json, sections/ and report/files.json
 RUN_FORMAT = 2  # of run.json and metrics.json; in 1, people were pooled and scores had no intervals
+_VOUCHED = (
+    *("predictions.csv", "splits.csv", "people.csv", "quality.json"),
+    *("model/model.json", "model/typical.safetensors", "model/seen.safetensors"),
+)
 ELSEWHERE = "Choose another folder with hydra.run.dir= (hydra.sweep.dir= for a sweep), or delete this one."
+MEND = "Run its `eeggraph train` command again to mend it, or restore it from a copy."
+
+
+class DamagedTableError(UserError, ValueError):
+    """A table that cannot be parsed. Readers that can do without it catch ValueError."""
 
 
 class RunFolder:
@@ -60,6 +78,7 @@ class RunFolder:
 
     def config(self) -> Any:
         """The composed configuration, as plain dictionaries."""
+        self.check_links()
         path = self.path / ".hydra/config.yaml"
         try:
             return OmegaConf.to_container(OmegaConf.load(path))
@@ -72,15 +91,29 @@ class RunFolder:
             raise UserError(
                 f"{self.path} holds no finished run. Give the folder that `eeggraph train` printed."
             )
+        self.check_links()
         return read_versioned(self.path / "metrics.json", RUN_FORMAT)
+
+    def check_links(self) -> None:
+        """Refuse a run whose own files lead outside it. It may be someone else's."""
+        for pattern in ("*.json", "*.csv", "model", ".hydra/*", "model/*", "folds/*/*"):
+            for path in self.path.glob(pattern):
+                if leads_outside(path, self.path):
+                    raise UserError(f"{path} is a link to a file outside the run. Put a copy in its place.")
 
     def predictions(self) -> pd.DataFrame:
         """predictions.csv, with a row for each test window."""
-        return read_csv(self.path / "predictions.csv")
+        return self._table("predictions.csv")
 
     def splits(self) -> pd.DataFrame:
         """splits.csv, with a row for each trial in each fold."""
-        return read_csv(self.path / "splits.csv")
+        return self._table("splits.csv")
+
+    def _table(self, name: str) -> pd.DataFrame:
+        try:
+            return read_csv(self.path / name)
+        except ValueError as error:
+            raise DamagedTableError(f"{self.path / name} is damaged ({error}). {MEND}") from error
 
     def failure(self) -> dict[str, Any] | None:
         """Why the run failed, if it did."""
@@ -97,18 +130,20 @@ class RunFolder:
         (self.path / "failure.json").unlink(missing_ok=True)
 
     @contextmanager
-    def claim(self, config: Config, fingerprint: str, origin: Config | None = None) -> Iterator[None]:
-        """Hold the folder for a run. It must be new, or hold the same settings and data.
+    def claim(self, config: Config, study: Study, origin: Config | None = None) -> Iterator[None]:
+        """Hold the folder for a run. It must be new, or hold the same settings, data and folds.
 
         `origin` names further files for .hydra/, with their content.
         """
         with locked(self.path):
             if self.started:
                 self.check_settings(config)
-                self.check_data(config, fingerprint)
+                self.check_study(config, study)
+                complete_result(self.path)
                 self.discard_damage()
+                self.take_up_metadata(study)
             else:
-                self._record(config, fingerprint, origin or {})
+                self._record(config, study, origin or {})
             for partial in self.path.rglob(".partial-*"):
                 partial.unlink()
             self.forget_failure()
@@ -123,7 +158,13 @@ class RunFolder:
         """Written last, fold.json marks the fold as done and vouches for its other files."""
         files = [self.weights(name), *self.fold(name).glob("[!.]*.npz")]
         digests = {file.relative_to(self.path).as_posix(): file_digest(file) for file in sorted(files)}
-        write_json(self.fold(name) / "fold.json", record | {"digests": digests})
+        write_json(self.fold(name) / "fold.json", sealed(record | {"digests": digests}))
+
+    def finish(self, summary: dict[str, Any]) -> None:
+        """Written last, metrics.json marks the run as finished and vouches for its other files."""
+        files = [path for name in _VOUCHED if (path := self.path / name).exists()]
+        digests = {file.relative_to(self.path).as_posix(): file_digest(file) for file in files}
+        write_json(self.path / "metrics.json", sealed(summary | {"digests": digests}))
 
     def discard_damage(self) -> None:
         """Remove what cannot be trusted, so that it is made again. The caller holds the lock."""
@@ -140,13 +181,18 @@ class RunFolder:
                 log.warning(f"The pruning round {record} is damaged, and is trained again.")
                 record.unlink()
         if self.finished and not self._intact(metrics):
-            log.warning(f"The scores in {self.path} are damaged, and are made again from its folds.")
+            log.warning(
+                f"The scores or tables in {self.path} are damaged, and are made again from its folds."
+            )
             metrics.unlink()
 
     def _intact(self, record: Path) -> bool:
         try:
-            digests = read_json(record).get("digests", {})
-            return all(file_digest(self.path / name) == content for name, content in digests.items())
+            content = read_json(record)
+            return is_sealed(content) and all(
+                not leads_outside(self.path / name, self.path) and file_digest(self.path / name) == expected
+                for name, expected in content.get("digests", {}).items()
+            )
         except (FileNotFoundError, ValueError, AttributeError):
             return False
 
@@ -173,11 +219,37 @@ class RunFolder:
             if now.get(name) != content:
                 raise UserError(f"{self.path} holds a run on another graph: {name} has changed. {ELSEWHERE}")
 
-    def _record(self, config: Config, fingerprint: str, origin: Config) -> None:
+    def check_study(self, config: Config, study: Study) -> None:
+        """As `check_data`, and refuse other folds too, or other values in a column that shapes them."""
+        self.check_data(config, study.fingerprint)
+        stored = read_versioned(self.path / "run.json", RUN_FORMAT)
+        if change := study.change_since(stored) or self._other_rows(study.folds):
+            raise UserError(f"{self.path} holds a run on other folds: {change}. {ELSEWHERE}")
+
+    def take_up_metadata(self, study: Study) -> None:
+        """If a column that shapes no fold has changed, what is said of the fits is made again."""
+        stored = read_versioned(self.path / "run.json", RUN_FORMAT)
+        if (changed := study.changed_columns(stored)) and stored["eeggraph"] == __version__:
+            log.info(
+                f"The column {listed(changed)} has changed. No fit depends on it, so the folds are kept."
+            )
+            (self.path / "metrics.json").unlink(missing_ok=True)
+            write_json(self.path / "run.json", stored | study.digests)
+
+    def _other_rows(self, folds: Sequence[Fold]) -> str:
+        """Earlier releases stored no digest of the folds, but each finished fold names its rows."""
+        for fold in (fold for fold in folds if self._intact(self.fold(fold.name) / "fold.json")):
+            path = self.fold(fold.name) / "outputs.npz"
+            with suppress(OSError, ValueError, KeyError, BadZipFile), np.load(path) as stored:
+                if not all(np.array_equal(stored[f"{part}_rows"], getattr(fold, part)) for part in PARTS[1:]):
+                    return f"{fold.name} held out other windows, as after a change of session, source or part"
+        return ""
+
+    def _record(self, config: Config, study: Study, origin: Config) -> None:
         for name in ("metrics.json", "predictions.csv", "model", "folds", "sweep.json", "search.json"):
             if (self.path / name).exists():
                 raise UserError(f"{self.path} already holds {name} from something else. {ELSEWHERE}")
         for name, content in {"config": dict(config), **origin}.items():
             write_text(self.path / f".hydra/{name}.yaml", OmegaConf.to_yaml(content))
-        marker = {"format": RUN_FORMAT, "eeggraph": __version__, "fingerprint": fingerprint}
+        marker = {"format": RUN_FORMAT, "eeggraph": __version__, "git_commit": git_commit(), **study.digests}
         write_json(self.path / "run.json", marker | {"graph_files": graph_files(config["graph"])})

@@ -163,12 +163,25 @@ class Run:
 
     @cached_property
     def adjacency(self) -> np.ndarray | None:
-        """The folds' mean graph, unless all its edges are alike, which says nothing."""
+        """The folds' mean graph or, if it was learned from a random start, its mean change from that.
+
+        None if it was not used, or if all its edges are alike, which says nothing.
+        """
         paths = [path / "outputs.npz" for path in self.folds]
-        if not self.layout or not all(path.exists() for path in paths):
+        unused = "graph" in self.job.metrics.get("unused_parts", ())
+        if unused or not self.layout or not all(path.exists() for path in paths):
             return None
-        mean = np.mean([stored(path, "adjacency") for path in paths], 0)
+        changes = [last - first for first, last in self.learned_graphs]
+        mean = np.mean(changes or [stored(path, "adjacency") for path in paths], 0)
         return mean if len(np.unique(mean[~np.eye(len(mean), dtype=bool)])) > 1 else None
+
+    @cached_property
+    def learned_graphs(self) -> list[tuple[np.ndarray, np.ndarray]]:
+        """Each fold's first and last adjacency, if all windows share a graph that was learned."""
+        with suppress(UserError, OSError):
+            paths = [path / "outputs.npz" for path in self.folds]
+            return [(stored(path, "first_adjacency"), stored(path, "adjacency")) for path in paths]
+        return []
 
     @cached_property
     def tested(self) -> tuple[Any, ...]:

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 import yaml
 
-from eeggraph.core.storage import file_digest, read_json, read_versioned
+from eeggraph.core.storage import file_digest, leads_outside, read_json, read_versioned
 from eeggraph.errors import UserError
 from eeggraph.runs.folder import FORMAT, RunFolder
 from eeggraph.runs.settings import UNIMPORTANT, among, flatten, migrated
@@ -55,6 +55,10 @@ def find_jobs(folder: Path, root: Path) -> Iterator[StoredJob]:
             listed = [(folder / entry["folder"], _by_key(entry["overrides"])) for entry in sweep["jobs"]]
         except _DAMAGE as error:
             raise UserError(f"{folder / 'sweep.json'} is damaged. Restore it, or delete it.") from error
+        if outside := [path for path, _ in listed if leads_outside(path, folder)]:
+            raise UserError(
+                f"{outside[0]} leads outside its sweep. Put a copy of that job in the sweep's folder."
+            )
         for path, overrides in listed:
             yield _read(
                 StoredJob(path, _below(path, root), _below(folder, root), sweep.get("experiment"), overrides)
@@ -85,6 +89,7 @@ def _below(path: Path, root: Path) -> str:
 def _read(job: StoredJob) -> StoredJob:
     path, folder = job.path, RunFolder(job.path)
     try:
+        folder.check_links()
         job.overrides = job.overrides or _by_key(_yaml(path / ".hydra/overrides.yaml") or ())
         job.choices = _yaml(path / ".hydra/choices.yaml") or {}
         job.config = migrated(flatten(_yaml(path / ".hydra/config.yaml") or {}))

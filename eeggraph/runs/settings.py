@@ -18,10 +18,13 @@ UNIMPORTANT = (
 )
 
 # The keys that were added after the first release, with the value that does what was done without them.
-# Those whose old value is null need no entry. A part's keys go by its `_target_`.
+# A part's keys go by its `_target_`.
 _ADDED: dict[str, dict[str, Any]] = {
-    "dataset": {"skip_incomplete": False, "shuffle_labels": False},
+    "dataset": {"rename": None, "cues": None, "skip_incomplete": False, "shuffle_labels": False},
+    "split": {"train_subjects": None, "seed": None},
     "training": {
+        "max_steps": None,
+        "clip_norm": None,
         "schedule": "constant",
         "warmup": 0.0,
         "label_smoothing": 0.0,

@@ -14,6 +14,7 @@ from eeggraph.signal.resampling import up_and_down
 
 log = logging.getLogger(__name__)
 
+_LOWEST_CUTOFF = 0.0001  # Hz; far below this, a filter's poles cannot be told from 1
 _POSITIVE = (
     *("highpass", "lowpass", "notch", "step", "segment", "cue_seconds", "max_seconds"),
     *("reject_microvolts", "reject_deviations"),
@@ -69,6 +70,11 @@ class SignalSettings:
             raise UserError(
                 "One time point has no segments. Set signal.segment=null, or raise signal.window."
             )
+        for name in ("highpass", "lowpass", "notch"):
+            if (value := getattr(self, name)) and value < _LOWEST_CUTOFF:
+                raise UserError(
+                    f"signal.{name}={value} must be {_LOWEST_CUTOFF} Hz or more, or null for none."
+                )
         if self.highpass and self.lowpass and self.highpass >= self.lowpass:
             raise UserError(f"signal.highpass={self.highpass} must be below signal.lowpass={self.lowpass}.")
         for name in ("trial", "baseline"):

@@ -46,6 +46,7 @@ class FoldResult:
     val: np.ndarray
     test: np.ndarray
     record: dict[str, Any]  # see docs/outputs.md, fold.json
+    first_adjacency: np.ndarray | None  # [N, N] the random start of a learned graph that all windows share
 
 
 def new_network(settings: NetworkSettings, windows: Windows) -> Network:
@@ -63,7 +64,12 @@ def check_and_warm_up(fit: FitSettings, windows: Windows) -> None:
     if settings.tune_threshold and len(windows.classes) > 2:
         raise UserError("A threshold needs two classes. Set training.tune_threshold=false.")
     output = network(Rows(windows, network, np.arange(2)).inputs(slice(None)))
-    check_learnable(network.graph, output.detach() if at_once else output)  # such a head passes no gradient
+    if at_once and any(weight.requires_grad for weight in network.graph.parameters()):
+        raise UserError(
+            "This graph learns its weights by gradient descent, and this head is fitted in closed form, so "
+            "it would learn nothing. Use head=linear, or a graph that is not learned."
+        )
+    check_learnable(network.graph, output)
     if not at_once:
         if doubt := settings.precision_doubt():
             log.warning(doubt)
@@ -100,6 +106,7 @@ def fit_fold(
         network.target_mean.fill_(train.targets.mean())
         network.target_sd.fill_(float(train.targets.std()) or 1.0)
 
+    first_adjacency = _random_start(network, train)
     record: dict[str, Any] = {"history": []}
     if isinstance(network.head, Estimator):
         val_outputs = fit_at_once(network, windows, fold, settings.balance)
@@ -120,7 +127,15 @@ def fit_fold(
         threshold = tuned_threshold(probabilities(val_outputs)[:, 0], val.targets.numpy() == 0, groups)
     test_outputs = outputs(network, test).numpy()
     record |= {"threshold": threshold, **_cost(network, train), "seconds": time.perf_counter() - started}
-    return FoldResult(network, val_outputs, test_outputs, record)
+    return FoldResult(network, val_outputs, test_outputs, record, first_adjacency)
+
+
+@torch.no_grad()
+def _random_start(network: Network, train: Rows) -> np.ndarray | None:
+    if not [*network.graph.parameters()] or isinstance(network.graph, TicketMask):
+        return None
+    adjacency = network.eval().adjacency(train.inputs(slice(2)))
+    return adjacency.numpy().copy() if adjacency.dim() == 2 else None
 
 
 def _capped(rows: np.ndarray, settings: TrainingSettings) -> np.ndarray:

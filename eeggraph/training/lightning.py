@@ -156,7 +156,7 @@ def descend(
                 num_sanity_val_steps=0,
                 inference_mode=False,  # a tensor that a part keeps from validation must still be trainable
                 callbacks=callbacks,
-                logger=False,  # runs/epoch_log.py hands the epochs of all rounds to the user's logger
+                logger=False,  # runs/fold_log.py hands the epochs of all rounds to the user's logger
                 enable_progress_bar=False,
                 enable_model_summary=False,
                 default_root_dir=checkpoint.parents[1],

@@ -79,6 +79,11 @@ class TrainingSettings:
         for name in ("warmup", "label_smoothing"):
             if not 0 <= (value := getattr(self, name)) < 1:
                 raise UserError(f"training.{name}={value} must be a share from 0 to below 1.")
+        if not 0 <= self.noise_probability <= 1:
+            raise UserError(f"training.noise_probability={self.noise_probability} must be from 0 to 1.")
+        for name in ("lr_decay", "noise_sd", "checkpoint_seconds"):
+            if not (value := getattr(self, name)) >= 0:
+                raise UserError(f"training.{name}={value} must be 0 or more.")
         if self.clip_norm is not None and not self.clip_norm > 0:
             raise UserError(f"training.clip_norm={self.clip_norm} must be above 0, or null.")
         if not isinstance(self.callbacks, dict) or not all(

@@ -15,21 +15,26 @@ from optuna.study import StudyDirection
 from optuna.trial import FrozenTrial, TrialState
 
 from eeggraph.config.compose import for_hydra, hydra_errors
+from eeggraph.config.overrides import group_of
 from eeggraph.config.schema import ExperimentConfig
 from eeggraph.core.components import choose, settings_from
 from eeggraph.core.storage import digest
-from eeggraph.errors import UserError
+from eeggraph.core.words import listed
+from eeggraph.errors import UserError, WorkerKilledError
 from eeggraph.evaluation.plan import plan_split
 from eeggraph.experiment.data import prepare
 from eeggraph.experiment.output import report, writing_to
 from eeggraph.experiment.run import run
 from eeggraph.experiment.terminal import print_scores, say
 from eeggraph.runs.folder import RunFolder
+from eeggraph.runs.identity import Study
 from eeggraph.runs.settings import graph_files
 from eeggraph.runs.tickets import with_ticket_verdict
+from eeggraph.training.fit import check_and_warm_up
+from eeggraph.training.wiring import examine
 from eeggraph.tuning import scoring, store
 from eeggraph.tuning.points import Point, SearchSettings
-from eeggraph.tuning.space import as_overrides, examples, read_space, split_ranges
+from eeggraph.tuning.space import as_overrides, examples, grid, read_space, split_ranges
 from eeggraph.windows.table import Windows
 
 log = logging.getLogger(__name__)
@@ -50,13 +55,17 @@ class Search:
             ranges = ranges or start.preset_ranges()
             self.space = read_space(ranges, self.fixed)
         self.stored_settings = {**start.composed, "search": search | {"space": sorted(ranges)}}
-        self._check_settings([Point.of(self.fixed, point) for point in examples(self.space)])
+        self.examples = [Point.of(self.fixed, point) for point in examples(self.space)]
+        self._check_settings(self.examples)
+        budget = self.settings.random_trials + self.settings.trials
+        self.grid = grid(self.space, budget)  # empty unless the budget covers every combination
+        self.total = len(self.grid) or budget
         self._prepared: dict[str, Windows] = {}
         self.overrides = start.origin["overrides"]
 
     def run(self) -> None:
         """Make the trials that the folder does not hold yet, and score the best on the held-out data."""
-        if earlier := store.earlier_result(self.path, self.stored_settings, self.overrides):
+        if earlier := store.earlier_result(self.path, self.stored_settings, self.overrides, self.total):
             print_scores(RunFolder(earlier).metrics(), earlier)
             return
         windows = self._windows(self.config)
@@ -64,9 +73,14 @@ class Search:
         plan = plan_split(windows, self.config.split, self.config.seed)
         with_ticket_verdict(plan, self.config.network.graph).announce()
         self.held_out = scoring.HeldOut.of(plan)
-        data = {"fingerprint": windows.fingerprint, "graph_files": graph_files(self.config.network.graph)}
+        data: dict[str, Any] = {
+            "fingerprint": windows.fingerprint,
+            "graph_files": graph_files(self.config.network.graph),
+        }
+        data["folds"] = Study.of(windows, plan).digests["folds"]
+        self._check_effect()
         optuna.logging.set_verbosity(optuna.logging.ERROR)
-        metric, total = self.settings.metric, self.settings.random_trials + self.settings.trials
+        metric, total = self.settings.metric, self.total
         direction = StudyDirection.MINIMIZE if metric in scoring.MINIMISED else StudyDirection.MAXIMIZE
         with (
             writing_to(self.path),
@@ -97,10 +111,14 @@ class Search:
             pruner=optuna.pruners.MedianPruner(n_startup_trials=1, n_warmup_steps=2),
         )
         study.add_trials(past)
+        if untried := [point for point in self.grid if point not in [trial.params for trial in past]]:
+            study.enqueue_trial(untried[0])
         trial = study.ask(self.space)
         trial.set_user_attr("folds", 0)
         try:
             score = self._evaluate(trial, settings.prune and len(past) >= settings.random_trials)
+        except WorkerKilledError:
+            raise  # the trial is not stored, so the next start makes it again
         except UserError as error:
             # The sampler ignores failed trials. One pruned with no score counts as worst, and is avoided.
             return _failed(trial, str(error))
@@ -161,6 +179,25 @@ class Search:
                 "This model has no optimiser to search. Give a range of its own, such as "
                 "features=psd,band_power."
             )
+
+    def _check_effect(self) -> None:
+        """Say at once if a searched key belongs to a part that none of the searched models uses."""
+        idle = [key for key in self.space if group_of(key) in ("features", "graph", "embed", "encoder")]
+        for config in (point.config for point in self.examples if idle):
+            try:
+                windows = self._windows(config)
+                check_and_warm_up(config.fit, windows)
+                fold = plan_split(windows, config.split, config.seed).folds[0]
+                unused = examine(config.fit, windows, fold.train).unused
+            except UserError:  # its trials will fail, and say why
+                unused = []
+            idle = [key for key in idle if group_of(key) in unused]
+        if not idle:
+            return
+        message = f"Searching {listed(idle)} has no effect, since this model does not use that part."
+        if len(idle) == len(self.space):
+            raise UserError(f"{message} Give a range of a part that it uses, such as edges=none,plv.")
+        log.warning(f"{message} Leave it out.")
 
     def _described(self, trial: FrozenTrial) -> str:
         if failure := trial.user_attrs.get("failure"):

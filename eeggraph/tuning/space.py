@@ -1,5 +1,7 @@
 """The search space, written in Hydra's grammar for sweeps."""
 
+import itertools
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -48,6 +50,14 @@ def examples(space: Space) -> list[dict[str, Any]]:
     }
     count = max(map(len, values.values()))
     return [{key: own[number % len(own)] for key, own in values.items()} for number in range(count)]
+
+
+def grid(space: Space, most: int) -> list[dict[str, Any]]:
+    """Every point of a space that has only choices, if they are at most `most`. Otherwise none."""
+    choices = [one.choices for one in space.values() if isinstance(one, CategoricalDistribution)]
+    if len(choices) < len(space) or math.prod(map(len, choices)) > most:
+        return []
+    return [dict(zip(space, values, strict=True)) for values in itertools.product(*choices)]
 
 
 def _parsed(override: str) -> Override:

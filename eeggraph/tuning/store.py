@@ -5,19 +5,19 @@ import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import Any
 
 import optuna
 import pandas as pd
 import yaml
-from omegaconf import OmegaConf
 from optuna.exceptions import StorageInternalError
 from optuna.study import StudyDirection
 from sqlalchemy.exc import DatabaseError
 
 from eeggraph import __version__
 from eeggraph.config.compose import compose
-from eeggraph.config.options import GROUPS
+from eeggraph.config.frozen import write_frozen
+from eeggraph.config.options import FROZEN, GROUPS
+from eeggraph.config.upgrades import SEARCH_HEADING
 from eeggraph.core.components import Config
 from eeggraph.core.storage import locked, read_versioned, replacing, write_csv, write_json, write_text
 from eeggraph.errors import UserError
@@ -30,10 +30,8 @@ log = logging.getLogger(__name__)
 FORMAT = 1
 _STUDY = "search"
 _FIRST_RELEASE = "0.1.0"  # it did not record its version
-_PARTS = ("embed", "encoder", "readout", "head")  # groups whose values lie within `model`
-_GLOBAL = "# @package _global_\n"
 _HEADING = (
-    "# A search's best settings (format 2). The options tuned/ hold every value.\n"
+    f"{SEARCH_HEADING} (format 2). The options {FROZEN}/ hold every value.\n"
     "# Another seed or split would test on data that the search saw.\n"
 )
 
@@ -59,11 +57,12 @@ def stored_study(
             ) from error
 
 
-def earlier_result(path: Path, settings: Config, overrides: Sequence[str]) -> Path | None:
+def earlier_result(path: Path, settings: Config, overrides: Sequence[str], wanted: int) -> Path | None:
     """The best trial's run, if another version of eeggraph made the search in `path`.
 
     That version's folds differ from ours, so its search can be shown, but never continued. Its defaults
     differ too, so it counts as the same search if the `overrides` that were typed are the same.
+    It is finished if it has the `wanted` number of trials.
     """
     if not (path / "search.json").exists():
         return None
@@ -76,7 +75,6 @@ def earlier_result(path: Path, settings: Config, overrides: Sequence[str]) -> Pa
         number = trials["trial"][values.idxmin() if search["metric"] in MINIMISED else values.idxmax()]
         best, searched = path / f"trial_{number}", list(trials.columns)
         typed = yaml.safe_load((best / ".hydra/overrides.yaml").read_text(encoding="utf-8"))
-        wanted = settings["search"]["random_trials"] + settings["search"]["trials"]
         finished = RunFolder(best).finished and len(trials) >= wanted
     except (OSError, KeyError, ValueError, yaml.YAMLError):
         finished = False
@@ -117,8 +115,8 @@ def _check_or_record(path: Path, settings: Config, data: Config) -> None:
     stored = read_versioned(marker, FORMAT)
     if changed := changes(stored["settings"], settings, (*UNIMPORTANT, "search.trials")):
         raise UserError(f"{path} holds a search with other settings: {changed}. {ELSEWHERE}")
-    if stored["data"] != data:
-        raise UserError(f"{path} holds a search on other data, or another graph file. {ELSEWHERE}")
+    if any(data[key] != value for key, value in stored["data"].items()):  # earlier releases stored fewer keys
+        raise UserError(f"{path} holds a search on other data, folds or another graph file. {ELSEWHERE}")
 
 
 def write_trials(path: Path, study: optuna.Study, metric: str) -> None:
@@ -142,10 +140,9 @@ def _state(trial: optuna.trial.FrozenTrial) -> str:
 
 
 def write_experiment(folder: Path, config: Config, choices: Config, own_options: str | None) -> None:
-    """Make `--config-dir FOLDER experiment=tuned` compose `config`, whatever later defaults are.
+    """Make `--config-dir FOLDER experiment=tuned` compose `config`.
 
-    Each group gets an option tuned/OPTION with all its values, so that a user can still choose another.
-    The experiment chooses those, and repeats the values that differ from the options in `choices`.
+    The experiment itself shows the values that differ from the options in `choices`.
     """
     for group in GROUPS if own_options else ():  # train takes one --config-dir, so this one must do
         for file in Path(str(own_options)).glob(f"{group}/**/*.yaml"):
@@ -155,23 +152,9 @@ def write_experiment(folder: Path, config: Config, choices: Config, own_options:
         group: one for group, one in choices.items() if one and group in GROUPS and group != "experiment"
     }
     usual = flatten(compose([f"{group}={option}" for group, option in chosen.items()], str(folder)))
-    defaults = []
-    for group, option in chosen.items():
-        if values := _values_of(group, config):
-            option = f"tuned/{option.removeprefix('tuned/')}"
-            write_text(folder / f"{group}/{option}.yaml", _GLOBAL + OmegaConf.to_yaml(values))
-        defaults.append({f"override /{group}": option})
-    content = OmegaConf.create({"defaults": [*defaults, "_self_"], "seed": config["seed"]})
-    for key, value in flatten(config).items():
-        if key != "vary" and (key not in usual or usual[key] != value):
-            OmegaConf.update(content, key, value)
-    write_text(folder / "experiment/tuned.yaml", _GLOBAL + _HEADING + OmegaConf.to_yaml(content))
-
-
-def _values_of(group: str, config: Config) -> dict[str, Any]:
-    """The part of a configuration that a group's options define, in its place. A paradigm has none."""
-    if group in _PARTS:
-        return {"model": {group: config["model"][group]}}
-    if group == "model":
-        return {"model": {key: value for key, value in config["model"].items() if key not in _PARTS}}
-    return {group: config[group]} if isinstance(config.get(group), dict) else {}
+    tuned = {
+        key: value
+        for key, value in flatten(config).items()
+        if key != "vary" and (key not in usual or usual[key] != value)
+    }
+    write_frozen(folder / "experiment/tuned.yaml", config, chosen, tuned, _HEADING)

@@ -1,7 +1,6 @@
 """Everything left of the split: the table of windows, and arrays indexed by its rows."""
 
 import hashlib
-import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -10,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from eeggraph.core.cache import scratch_file
 from eeggraph.core.components import Config
 from eeggraph.core.parallel import each
 from eeggraph.core.storage import digest
@@ -88,7 +88,7 @@ class Windows:
         name, store, steps = digest(function), self._store, self.steps
         if name not in self._arrays:
             shape: tuple[int, ...] = ()
-            with tempfile.TemporaryFile(dir=self.cache_dir) as file:
+            with scratch_file(self.cache_dir) as file:
                 for values in each(lambda one: store.values(one, function, steps), self.recordings):
                     shape = shape or (len(self.table), *values.shape[1:])
                     check_same_shape(function, shape, values.shape)

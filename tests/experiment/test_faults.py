@@ -17,7 +17,7 @@ import eeggraph.experiment.run
 from eeggraph.cli import main
 from eeggraph.config.compose import compose
 from eeggraph.core.storage import locked
-from eeggraph.runs.epoch_log import EpochLog
+from eeggraph.runs.fold_log import FoldLog
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="forks")
 
@@ -266,7 +266,7 @@ def test_tensorboard_holds_each_epoch_once_after_resuming(tmp_path):
     events = pytest.importorskip("tensorboard.backend.event_processing.event_accumulator")
     history = [{"epoch": number, "val_loss": 1 / 2**number} for number in range(4)]
     for epochs in (history[:3], history[2:]):
-        log = EpochLog(compose(["logger=tensorboard"])["logger"], 30, tmp_path)
+        log = FoldLog(compose(["logger=tensorboard"])["logger"], 30, tmp_path)
         for epoch in epochs:
             log.add({"round": 0, **epoch})
         log.close("failed")

@@ -48,7 +48,8 @@ def statements(run: Run) -> Iterator[str]:
     name = (run.job.choices.get("model") or "").rpartition("/")[2]
     if paper := next((paper for start, paper in _PAPERS.items() if name.startswith(start)), None):
         yield f"The model was based on {paper}."
-    if _target(config, "model.readout") not in ("models.readouts.Nothing", "models.readouts.Strength"):
+    unused = _unused_parts(run)
+    if "features" not in unused:
         scaled = _SCALERS[config["model.scaler"]]
         yield f"Each channel was described by {_part(config, 'features')}, {scaled}."
     if measures := [_part(config, key) for key in _children(config, "edges")]:
@@ -56,12 +57,15 @@ def statements(run: Run) -> Iterator[str]:
     nyquist = run.job.metrics.get("signal", {}).get("sfreq", math.inf) / 2
     if _highest_frequency(config) > nyquist:
         yield f"No band went beyond the Nyquist frequency, {nyquist:g} Hz."
-    if _part(config, "model.encoder") or _target(config, "graph") not in _UNREAD_GRAPHS:
+    if "graph" not in unused:
         yield f"The graph came from {_part(config, 'graph')}."
     if (steps := config.get("model.steps", 1)) > 1:
         yield f"Each window was cut into a sequence of {steps} graphs."
-    if layers := [one for key in ("embed", "encoder", "readout") if (one := _part(config, f"model.{key}"))]:
+    acting = [key for key in ("embed", "encoder", "readout") if key not in unused]
+    if layers := [one for key in acting if (one := _part(config, f"model.{key}"))]:
         yield f"The nodes' features passed through {listed(layers)}."
+    if random := run.job.metrics.get("random_parts"):
+        yield f"The weights of the {listed(random)} were random, and were not trained."
     head = _target(config, "model.head")
     if head == "models.estimators.Linear":
         yield " ".join(_linear(config, bool(run.classes)))
@@ -74,6 +78,16 @@ def statements(run: Run) -> Iterator[str]:
         yield f"In training, each class weighed as its share of the {unit}s, and not of the windows."
     if config.get("training.tune_threshold") and len(run.classes) == 2:
         yield "The decision threshold was chosen on the validation part."
+
+
+def _unused_parts(run: Run) -> list[str]:
+    """Earlier releases did not examine the network, so for their runs the plain cases go by name."""
+    if "unused_parts" in run.job.metrics:
+        return run.job.metrics["unused_parts"]
+    config = run.job.config
+    no_nodes = _target(config, "model.readout") in ("models.readouts.Nothing", "models.readouts.Strength")
+    no_graph = not _part(config, "model.encoder") and _target(config, "graph") in _UNREAD_GRAPHS
+    return ["features"] * no_nodes + ["graph"] * no_graph
 
 
 def _linear(config: Settings, classifies: bool) -> Iterator[str]:

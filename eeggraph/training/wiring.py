@@ -1,0 +1,177 @@
+"""Finds which parts of a network act on its output, by trying it before any fold is fitted."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from eeggraph.graphs.fixed import Fixed
+from eeggraph.models.embeds import Unchanged
+from eeggraph.models.network import Network
+from eeggraph.training.batches import Rows
+from eeggraph.training.fit import new_network
+from eeggraph.training.settings import FitSettings
+from eeggraph.windows.table import Part, Windows
+
+_LAYERS = ("embed", "encoder", "readout")
+_FITTED_ON, _TRIED_ON = 256, 8  # windows
+
+
+@dataclass(frozen=True)
+class Wiring:
+    """Parts are named by their groups: features, graph, embed, encoder and readout."""
+
+    unused: list[str]  # these do not reach the output
+    random: list[str]  # these do, but their weights are never trained
+    warnings: list[str]
+
+
+def examine(fit: FitSettings, windows: Windows, rows: np.ndarray, typed: Sequence[str] = ()) -> Wiring:
+    """Try an untrained network on some of a fold's training `rows`.
+
+    An unused part is not worth a warning if it does nothing anyway, as graph=identity does, unless its
+    group is among those that the user has `typed`.
+    """
+    torch.manual_seed(0)
+    network = new_network(fit.network, windows).eval()
+    with torch.no_grad():
+        probe = _Probe(network, windows, rows)
+        unused = probe.unused()
+        graph_faults = [] if "graph" in unused else list(probe.graph_faults())
+    with_weights = [name for name in _LAYERS if name not in unused and [*getattr(network, name).parameters()]]
+    random = with_weights if fit.at_once else []
+    warnings = [_UNUSED[name] for name in unused if _is_chosen(network, name, typed)]
+    if random:
+        warnings.append(
+            f"The weights of the {' and the '.join(random)} are never trained, and keep their random first "
+            "values, since this head is fitted in closed form. To train them, use head=linear."
+        )
+    if not probe.sees_data:
+        warnings.append(
+            "This model cannot see the data: it reads only a graph that is the same for all windows, so all "
+            "get one answer. Use a graph that is measured in each window, such as graph=plv, or "
+            "readout=flatten."
+        )
+    return Wiring(unused, random, [*warnings, *graph_faults])
+
+
+_NO_NODES = (
+    "has no effect, since this model's readout leaves the nodes out. To read them, use readout=flatten."
+)
+_UNUSED = {
+    "graph": "The graph has no effect, since no part of this model reads it. To read connectivity as "
+    "features, use edges=, as in edges=plv. To pass messages along the graph, use encoder=gcn head=linear.",
+    "features": f"features= {_NO_NODES}",
+    "embed": f"The embed {_NO_NODES}",
+    "encoder": f"The encoder {_NO_NODES}",
+}
+
+
+def _is_chosen(network: Network, name: str, typed: Sequence[str]) -> bool:
+    if name == "features":  # every model has some, if only to tell unusual recordings by
+        return name in typed
+    return not _is_plain(network) if name == "graph" else not isinstance(getattr(network, name), Unchanged)
+
+
+def _is_plain(network: Network) -> bool:
+    """Whether the graph is the identity or the complete one, which stand for no choice of graph."""
+    if type(network.graph) is not Fixed:
+        return False
+    adjacency = network.graph.adjacency
+    return any(
+        torch.equal(adjacency, plain) for plain in (torch.eye(len(adjacency)), 1 - torch.eye(len(adjacency)))
+    )
+
+
+class _Probe:
+    """Changes one input of the encoder and the readout at a time, and sees whether their output changes."""
+
+    def __init__(self, network: Network, windows: Windows, rows: np.ndarray) -> None:
+        self.network, self.nodes = network, len(windows.layout.channels)
+        inputs = Rows(windows, network, _spread(rows, _TRIED_ON)).inputs(slice(None))
+        width = network.embed(inputs["features"].flatten(0, -3)).shape[-1]
+        self.x, self.other_x = torch.randn(2, _TRIED_ON, self.nodes, width)
+        self.edge_features = torch.randn(_TRIED_ON, self.nodes, self.nodes, network.edges.per_pair)
+        self.dense = (0.2 + torch.rand(self.nodes, self.nodes)).fill_diagonal_(0)
+        sparse = self.dense * (torch.rand_like(self.dense) < 0.4)
+        usual = self._pooled(self.x, self.dense)
+        self.reads_nodes = _differ(usual, self._pooled(self.other_x, self.dense))
+        self.reads_weights = _differ(usual, self._pooled(self.x, self.dense * torch.rand_like(self.dense)))
+        self.reads_graph = self.reads_weights or any(
+            _differ(usual, self._pooled(self.x, other)) for other in (sparse, torch.eye(self.nodes))
+        )
+        self.adjacency = self.dense[None]  # [windows or 1, N, N]
+        self.graph_follows_nodes = False
+        if self.reads_graph:
+            part = Part(windows, _spread(rows, _FITTED_ON))
+            network.scaler.fit(lambda: part.extracted(network.functions["features"]))
+            network.graph.fit(part)
+            self.adjacency = network.adjacency(inputs).reshape(-1, self.nodes, self.nodes)
+            flat = {name: values.flatten(0, -3)[:1] for name, values in inputs.items()}
+            self.graph_follows_nodes = _differ(*(network.graph(x[:1], flat) for x in (self.x, self.other_x)))
+
+    @property
+    def sees_data(self) -> bool:
+        graph_varies = self.reads_graph and (self.graph_follows_nodes or len(self.adjacency) > 1)
+        return bool(self.reads_nodes or graph_varies or self.network.edges.width)
+
+    def unused(self) -> list[str]:
+        """The groups that do not reach the output."""
+        unread = [] if self.reads_nodes else ["encoder"]
+        if not self.reads_nodes and not self.graph_follows_nodes:
+            unread = ["features", "embed", *unread]
+        return unread + ([] if self.reads_graph else ["graph"])
+
+    def graph_faults(self) -> Iterator[str]:
+        """Warnings about edges that are missing, lost or one-sided."""
+        if _is_plain(self.network) or self.nodes < 3:
+            return
+        others = ~torch.eye(self.nodes, dtype=torch.bool)
+        edges = (self.adjacency != 0) & others  # [windows, source, target]
+        if not edges.any():
+            yield (
+                "The graph has no edge between two channels, so no message passes. Lower graph.threshold, "
+                "raise graph.density, or check the weights in graph.path."
+            )
+        elif not self.reads_weights and (edges == others).all():
+            yield (
+                "The graph's weights have no effect: this model reads only which edges exist, and all do. "
+                "Keep the strongest with graph.k=4, or use encoder=gcn."
+            )
+        elif self._loses_edges(edges[0]):
+            yield (
+                "Some edges of the graph have no effect: under this encoder, a node that sends nothing "
+                "receives nothing. Add graph.symmetrise=true, or use encoder=gcn."
+            )
+        elif len(edges) == 1 and not (edges & edges.mT).any() and edges.sum() > others.sum() / 4:
+            yield (
+                "Every edge of the graph runs one way, as when only one triangle of a matrix is filled. "
+                "If that is not meant, add graph.symmetrise=true."
+            )
+
+    def _loses_edges(self, edges: Tensor) -> bool:
+        """Whether the nodes that only receive hear nothing, though they would on a complete graph."""
+        sinks = edges.any(0) & ~edges.any(1)
+        changed = torch.where(sinks[:, None], self.x, self.other_x)
+        hears = [
+            _differ(*(self._encoded(x, adjacency)[:, sinks] for x in (self.x, changed)))
+            for adjacency in (self.dense, self.adjacency[0])
+            if sinks.any() and self._encoded(self.x, adjacency).shape[1] == self.nodes
+        ]
+        return hears == [True, False]
+
+    def _encoded(self, x: Tensor, adjacency: Tensor) -> Tensor:
+        return self.network.encoder(x, adjacency, *[self.edge_features] * self.network.passes_edges)
+
+    def _pooled(self, x: Tensor, adjacency: Tensor) -> Tensor:
+        return self.network.readout(self._encoded(x, adjacency), adjacency)
+
+
+def _differ(first: Tensor, second: Tensor) -> bool:
+    return not torch.allclose(first, second, rtol=1e-6, atol=1e-8, equal_nan=True)
+
+
+def _spread(rows: np.ndarray, most: int) -> np.ndarray:
+    return rows[:: 1 + (len(rows) - 1) // most]
