@@ -3,6 +3,7 @@ defaults:
   - _self_
   - signal: plain
   - paradigm: rest  # after signal, or signal=clean could not read it
+  - clean_windows: plain  # the windows that signal=clean keeps; a model's file chooses them
   - features: psd
   - graph: identity
   - edges: none

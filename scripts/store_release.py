@@ -47,7 +47,7 @@ RUNS = {
     "search": f"tune model=logistic {COHORT} signal=plain {FEW_CHANNELS} signal.window=2 dataset.cohort=10 "
     "model.head.C=tag(log,interval(1e-3,1)) search.random_trials=2 search.trials=1",
 }
-INTERNAL = ("base", "recipe", "windows_of")  # folders of conf/ that hold parts of options
+INTERNAL = ("base", "recipe", "windows_of", "clean_windows")  # folders of conf/ with parts of options
 NOT_KEPT = ("cache", ".lock", "report*", "logs", "*.log")
 
 
@@ -96,7 +96,7 @@ def composed_options() -> dict[str, Any]:
     options = [
         f"{group}/{option[0]}={option[1]}" if group == "hydra" else f"{group}={'/'.join(option)}"
         for group, *option in paths
-        if option[0] not in INTERNAL
+        if not {group, option[0]} & set(INTERNAL)
     ]
     paradigms = [one for one in options if one.startswith("paradigm=")]
     with hydra.initialize_config_module("eeggraph.conf", version_base="1.3"):

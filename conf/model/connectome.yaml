@@ -2,6 +2,7 @@
 # Our own recipe, and the one to start with: a linear readout of nodes and edges; `paradigm` picks its form
 defaults:
   - override /signal: recipe/${paradigm}
+  - override /clean_windows: connectome
   - override /features: recipe/connectome_${paradigm}
   - override /graph: full
   - override /edges: recipe/connectome_${paradigm}

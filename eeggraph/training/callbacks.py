@@ -1,7 +1,6 @@
 """What happens around the steps of a fit: records, early stopping, keeping weights, and pruning."""
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -24,8 +23,7 @@ _CURVE_POINTS = 20
 class History(Callback):
     """Records each epoch's scores and each step's loss, and ends a fit that diverges."""
 
-    def __init__(self, on_epoch: Callable[[Epoch], None]) -> None:
-        self.on_epoch = on_epoch
+    def __init__(self) -> None:
         self.epochs: list[Epoch] = []
         self.losses: list[float] = []  # of the steps of all finished epochs
         self.latest: list[Tensor] = []  # those of this epoch stay on the device, which need not wait
@@ -46,7 +44,6 @@ class History(Callback):
             )
         self.epochs.append(epoch)
         self.losses += losses.tolist()
-        self.on_epoch(epoch)
 
     def loss_curve(self) -> list[float]:
         """The mean training loss in each twentieth of the steps, or in each step if there are fewer."""

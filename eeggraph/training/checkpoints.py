@@ -3,6 +3,7 @@
 import io
 import time
 import zipfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -39,15 +40,17 @@ class CheckedFiles(CheckpointIO):
 
 
 class TimedCheckpoint(Checkpoint):
-    """Saves at the end of an epoch, once `seconds` have passed.
+    """Saves at the end of an epoch, once `seconds` have passed, and only `then` lets the epoch be reported.
 
     Lightning's ModelCheckpoint keeps time only within epochs, from where a fit cannot resume exactly.
     """
 
-    def __init__(self, path: Path, seconds: float) -> None:
-        self.path, self.seconds, self.saved_at = path, seconds, time.monotonic()
+    def __init__(self, path: Path, seconds: float, then: Callable[[], None]) -> None:
+        self.path, self.seconds, self.then, self.saved_at = path, seconds, then, time.monotonic()
 
     def on_train_epoch_end(self, trainer: Trainer, module: LightningModule) -> None:
-        if not trainer.should_stop and time.monotonic() - self.saved_at >= self.seconds:
+        stops_early = trainer.should_stop and trainer.current_epoch + 1 != trainer.max_epochs
+        if not stops_early and time.monotonic() - self.saved_at >= self.seconds:
             trainer.save_checkpoint(self.path)
             self.saved_at = time.monotonic()
+        self.then()

@@ -141,8 +141,8 @@ def descend(
     Returns the scores of the kept epoch, with all epochs as `history`, and the `loss_curve`.
     """
     settings, files = data.settings, CheckedFiles()
-    history, kept = History(on_epoch), KeptWeights(settings.monitor, data.budget.epochs)
-    saving = TimedCheckpoint(checkpoint, settings.checkpoint_seconds)
+    history, kept = History(), KeptWeights(settings.monitor, data.budget.epochs)
+    saving = TimedCheckpoint(checkpoint, settings.checkpoint_seconds, lambda: on_epoch(history.epochs[-1]))
     with warnings.catch_warnings(action="ignore"):  # Lightning's advice is for other programs than this
         on_ctrl_c = signal.getsignal(signal.SIGINT)
         try:

@@ -266,10 +266,10 @@ def test_tensorboard_holds_each_epoch_once_after_resuming(tmp_path):
     events = pytest.importorskip("tensorboard.backend.event_processing.event_accumulator")
     history = [{"epoch": number, "val_loss": 1 / 2**number} for number in range(4)]
     for epochs in (history[:3], history[2:]):
-        log = FoldLog(compose(["logger=tensorboard"])["logger"], 30, tmp_path)
+        log = FoldLog(compose(["logger=tensorboard"]), tmp_path, "fold")
         for epoch in epochs:
             log.add({"round": 0, **epoch})
         log.close("failed")
-    log.complete({"history": history})
-    scalars = events.EventAccumulator(str(tmp_path)).Reload().Scalars("val_loss")
+    log.complete({"history": history}, dict)
+    scalars = events.EventAccumulator(str(tmp_path / "folds/fold/logs")).Reload().Scalars("val_loss")
     assert [(one.step, one.value) for one in scalars] == [(0, 1), (1, 0.5), (2, 0.25), (3, 0.125)]

@@ -26,7 +26,13 @@ def test_every_experiment(cli, tmp_path, name):
     assert outcome.status == 0, outcome.err
     jobs = json.loads((tmp_path / "out/sweep.json").read_text())["jobs"]
     folds = {(tmp_path / "out" / job["folder"] / "splits.csv").read_text() for job in jobs}
-    assert len(jobs) > 2 and (len(folds) == 1 or name in ("aggcn_conditions", "learning_curve"))
+    designs = {"aggcn_conditions": len(folds), "learning_curve": len(folds), "glt_table": 3}.get(name, 1)
+    assert len(jobs) > 2 and len(folds) == designs
+    for job in jobs:  # no part of a built-in experiment is idle, and no key of one is unread
+        assert not [
+            one for one in metrics(tmp_path / "out" / job["folder"])["warnings"] if "no effect" in one
+        ]
+    assert "no effect" not in outcome.err
     assert "too incomplete" not in (tmp_path / "out/report.html").read_text(encoding="utf-8")
 
 

@@ -164,3 +164,12 @@ def test_any_combination_is_refused_or_warned_of_or_acts_in_every_part(seed, tmp
                 lambda *call: call[-1] * torch.randn_like(call[-1]).relu()
             ):
                 assert not torch.allclose(network(inputs), usual), part
+
+
+@pytest.mark.parametrize("paradigm", ["rest", "trials"])
+def test_cleaning_gives_a_model_and_its_controls_the_same_windows(paradigm):
+    own, *controls = (
+        load_config([f"model={model}", "signal=clean", f"paradigm={paradigm}"]).data.signal
+        for model in ("connectome", "benchmark/no_edges", "benchmark/logistic")
+    )
+    assert own.segment and own.repair and controls == [own, own]

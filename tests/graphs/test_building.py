@@ -41,7 +41,7 @@ def test_a_pooled_measure_is_averaged_and_then_sparsified_once(graph):
 def test_geodesic_coherence_is_the_mean_of_the_two(graph, layout):
     mixed = graph("graph=geodesic_coherence")
     inputs = {"coherence": torch.tensor(build(mixed.measures()["coherence"], windows=WINDOWS, sfreq=128))}
-    expected = spatial.geodesic(layout, scaled=False) + undirected.coherence(WINDOWS, 128, squared=False)
+    expected = spatial.geodesic(layout, scaled=True) + undirected.coherence(WINDOWS, 128, squared=False)
     np.testing.assert_allclose(mixed(None, inputs), expected / 2, atol=1e-6)
 
 

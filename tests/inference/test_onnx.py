@@ -26,7 +26,8 @@ def test_the_file_gives_what_predict_gives(cli, train, request, raw_of, tmp_path
         name = "sub-001_eyes_open"
     outcome = cli("export", run, "--out", "model.onnx")
     assert outcome.status == 0
-    assert all("no skill" in line for line in outcome.err.splitlines())  # and no library's chatter
+    ours = ("no skill", "not calibrated")
+    assert all(any(one in line for one in ours) for line in outcome.err.splitlines())  # no library's chatter
     session = onnxruntime.InferenceSession(tmp_path / "model.onnx", providers=["CPUExecutionProvider"])
     model, raw = eeggraph.load(run), raw_of(run, name, seed=1)
     inputs = model.inputs(raw)

@@ -73,6 +73,7 @@ def test_the_first_releases_options_and_keys_are_still_there():
         keys = {key for key in FIRST_KEYS[""] + own if key[0] != "~" and f"~{key}" not in own}
         second = COMPOSED["0.2.0"]  # the test above holds today's options against these
         later = released(second, choice) if choice in second else [*second[""], *flatten(compose([choice]))]
+        keys.discard("model.encoder.layer.arguments")  # an empty dictionary, which has no value to store
         assert all(any(f"{one}.".startswith(f"{key}.") for one in later) for key in keys), choice
 
 

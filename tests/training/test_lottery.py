@@ -71,5 +71,5 @@ def test_a_ticket_serves_as_a_fixed_graph_but_not_for_the_data_that_found_it(cli
 
 
 def test_a_model_that_ignores_edge_weights_is_refused(cli):
-    outcome = cli("train", "model=logistic", "graph=eeg_glt", "dataset.cohort=10", "dataset.seconds=2")
+    outcome = cli("train", "model=mlp", "graph=eeg_glt", "dataset.cohort=10", "dataset.seconds=2")
     assert outcome.status == 2 and "edge weights" in outcome.err

@@ -92,14 +92,7 @@ def test_an_interrupted_search_ends_as_an_unbroken_one(searched, cli, monkeypatc
     assert (tmp_path / "a?b%20/trials.csv").read_text() == (searched / "trials.csv").read_text()
 
 
-def test_bad_trials_fail_or_are_pruned_and_the_search_goes_on(cli, monkeypatch, tmp_path):
-    planned, ask = iter(["0.01", "1e+30", "1.0"]), optuna.Study.ask
-
-    def scripted(study, space):
-        study.enqueue_trial({"training.optimizer.lr": next(planned)})
-        return ask(study, space)
-
-    monkeypatch.setattr(optuna.Study, "ask", scripted)
+def test_bad_trials_fail_or_are_pruned_and_the_search_goes_on(cli, tmp_path):
     network = ["tune", "model=gcn", "training=smoke", *SMALL, "training.optimizer.lr=0.01,1e30,1.0"]
     assert cli(*network, "search.random_trials=1", "search.trials=2", "hydra.run.dir=out").status == 0
     trials = pd.read_csv(tmp_path / "out/trials.csv")

@@ -3,4 +3,5 @@
 defaults:
   - /model/logistic@_global_
   - override /signal: recipe/${paradigm}
+  - override /clean_windows: connectome
   - override /features: recipe/connectome_${paradigm}

@@ -1,0 +1,2 @@
+# @package _global_
+# signal=clean keeps riemann's windows
