@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shlex
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -13,6 +14,8 @@ import yaml
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _DAMAGE = (OSError, ValueError, KeyError, TypeError, AttributeError, yaml.YAMLError)
+# `train` adds these quotes by itself.
+_QUOTED_PATH = re.compile(r"^(dataset\.root|dataset\.labels|graph\.path|cache_dir)='([^'\\,$]+)'$")
 
 
 @dataclass
@@ -101,7 +104,7 @@ def _add_score(run: ListedRun, metrics: dict[str, Any]) -> None:
 
 
 def _command(arguments: list[str]) -> str:
-    return shlex.join(["eeggraph", "train", *arguments])
+    return shlex.join(["eeggraph", "train", *(_QUOTED_PATH.sub(r"\1=\2", one) for one in arguments)])
 
 
 def _yaml(path: Path) -> Any:

@@ -1,12 +1,14 @@
 """Finds which parts of a network act on its output, by trying it before any fold is fitted."""
 
+import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import torch
-from torch import Tensor
+from torch import Tensor, nn
 
+from eeggraph.errors import UserError
 from eeggraph.graphs.fixed import Fixed
 from eeggraph.models.embeds import Unchanged
 from eeggraph.models.network import Network
@@ -14,6 +16,8 @@ from eeggraph.training.batches import Rows
 from eeggraph.training.fit import new_network
 from eeggraph.training.settings import FitSettings
 from eeggraph.windows.table import Part, Windows
+
+log = logging.getLogger(__name__)
 
 _LAYERS = ("embed", "encoder", "readout")
 _FITTED_ON, _TRIED_ON = 256, 8  # windows
@@ -34,14 +38,19 @@ def examine(fit: FitSettings, windows: Windows, rows: np.ndarray, typed: Sequenc
     An unused part is not worth a warning if it does nothing anyway, as graph=identity does, unless its
     group is among those that the user has `typed`.
     """
-    torch.manual_seed(0)
-    network = new_network(fit.network, windows).eval()
-    with torch.no_grad():
-        probe = _Probe(network, windows, rows)
-        unused = probe.unused()
-        graph_faults = [] if "graph" in unused else list(probe.graph_faults())
-    with_weights = [name for name in _LAYERS if name not in unused and [*getattr(network, name).parameters()]]
-    random = with_weights if fit.at_once else []
+    network, twin = (_seeded(fit, windows, seed) for seed in (0, 1))
+    drawn = [name for name in _LAYERS if _weights_differ(getattr(network, name), getattr(twin, name))]
+    try:
+        with torch.no_grad():
+            probe = _Probe(network, windows, rows)
+            unused = probe.unused()
+            graph_faults = [] if "graph" in unused else list(probe.graph_faults())
+    except UserError:  # the first fold meets it too, and with all its rows
+        return Wiring([], [], [])
+    except Exception as error:  # a user's part need not take any input but real ones
+        log.info(f"Which parts act on the output could not be checked: {error}")
+        return Wiring([], [], [])
+    random = [name for name in drawn if name not in unused and fit.at_once]
     warnings = [_UNUSED[name] for name in unused if _is_chosen(network, name, typed)]
     if random:
         warnings.append(
@@ -69,6 +78,16 @@ _UNUSED = {
 }
 
 
+def _seeded(fit: FitSettings, windows: Windows, seed: int) -> Network:
+    torch.manual_seed(seed)
+    return new_network(fit.network, windows).eval()
+
+
+def _weights_differ(first: nn.Module, second: nn.Module) -> bool:
+    """Weights that are the same under any seed, such as pretrained ones, are not random."""
+    return not all(map(torch.equal, first.parameters(), second.parameters()))
+
+
 def _is_chosen(network: Network, name: str, typed: Sequence[str]) -> bool:
     if name == "features":  # every model has some, if only to tell unusual recordings by
         return name in typed
@@ -90,6 +109,9 @@ class _Probe:
 
     def __init__(self, network: Network, windows: Windows, rows: np.ndarray) -> None:
         self.network, self.nodes = network, len(windows.layout.channels)
+        for weight in (*network.encoder.parameters(), *network.readout.parameters()):
+            if weight.requires_grad:  # a path that starts at zero would open in training
+                weight += 0.05 * torch.randn_like(weight)
         inputs = Rows(windows, network, _spread(rows, _TRIED_ON)).inputs(slice(None))
         width = network.embed(inputs["features"].flatten(0, -3)).shape[-1]
         self.x, self.other_x = torch.randn(2, _TRIED_ON, self.nodes, width)
@@ -97,6 +119,8 @@ class _Probe:
         self.dense = (0.2 + torch.rand(self.nodes, self.nodes)).fill_diagonal_(0)
         sparse = self.dense * (torch.rand_like(self.dense) < 0.4)
         usual = self._pooled(self.x, self.dense)
+        if not usual.isfinite().all():
+            raise ValueError("random inputs give an output that is not finite")
         self.reads_nodes = _differ(usual, self._pooled(self.other_x, self.dense))
         self.reads_weights = _differ(usual, self._pooled(self.x, self.dense * torch.rand_like(self.dense)))
         self.reads_graph = self.reads_weights or any(
@@ -170,7 +194,7 @@ class _Probe:
 
 
 def _differ(first: Tensor, second: Tensor) -> bool:
-    return not torch.allclose(first, second, rtol=1e-6, atol=1e-8, equal_nan=True)
+    return not torch.allclose(first, second, rtol=1e-6, atol=1e-8)
 
 
 def _spread(rows: np.ndarray, most: int) -> np.ndarray:

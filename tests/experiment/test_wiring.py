@@ -173,3 +173,25 @@ def test_cleaning_gives_a_model_and_its_controls_the_same_windows(paradigm):
         for model in ("connectome", "benchmark/no_edges", "benchmark/logistic")
     )
     assert own.segment and own.repair and controls == [own, own]
+
+
+class Gated(torch.nn.Module):
+    """Its messages start at zero, and its weights are not drawn."""
+
+    def __init__(self):
+        super().__init__()
+        self.gate = torch.nn.Parameter(torch.zeros(()))
+
+    def forward(self, x, adjacency):
+        return x + self.gate * adjacency @ x
+
+
+class Root(torch.nn.Module):
+    def forward(self, x, adjacency):
+        return x.sqrt()
+
+
+@pytest.mark.parametrize("part", [Gated, Root])
+def test_a_users_sound_part_is_not_warned_of(part, monkeypatch):
+    monkeypatch.setattr(torch.nn, "Mine", part, raising=False)
+    assert not examined("model=logistic graph=pcc model.encoder._target_=torch.nn.Mine")[-1].warnings
