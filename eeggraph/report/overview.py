@@ -3,7 +3,7 @@
 import textwrap
 
 from eeggraph.evaluation.metrics import LOWER_IS_BETTER, metric_name
-from eeggraph.report.blocks import Number, Row, Table
+from eeggraph.report.blocks import Cell, Number, Row, Table
 from eeggraph.report.names import Names, names, setting
 from eeggraph.report.scores import finished
 from eeggraph.report.seeds import with_seeds_merged
@@ -30,7 +30,7 @@ def overview(named: Names) -> Table:
         for run in ranked[: max(1, _ROWS // len(groups))]:
             marks = run.flagged("")
             label = textwrap.shorten(own[run].removesuffix(marks), _NAME, placeholder=" ...") + marks
-            cells = [
+            cells: list[Cell] = [
                 name[:_DATA],
                 label,
                 Number(run.scores[level][metric]),

@@ -21,6 +21,7 @@ log = logging.getLogger(__name__)
 
 _LAYERS = ("embed", "encoder", "readout")
 _FITTED_ON, _TRIED_ON = 256, 8  # windows
+_ROUNDING = 1e-5  # what float32 leaves of a difference between equal values
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,11 @@ def examine(fit: FitSettings, windows: Windows, rows: np.ndarray, typed: Sequenc
         warnings.append(
             f"The weights of the {' and the '.join(random)} are never trained, and keep their random first "
             "values, since this head is fitted in closed form. To train them, use head=linear."
+        )
+    if probe.scaled_away and "features" not in unused:
+        warnings.append(
+            f"This model cannot see its features: model.scaler={fit.network.scaler} makes them the same in "
+            "all windows. Use model.scaler=zscore."
         )
     if not probe.sees_data:
         warnings.append(
@@ -111,9 +117,12 @@ class _Probe:
         self.network, self.nodes = network, len(windows.layout.channels)
         for weight in (*network.encoder.parameters(), *network.readout.parameters()):
             if weight.requires_grad:  # a path that starts at zero would open in training
-                weight += 0.05 * torch.randn_like(weight)
+                weight.add_(0.05 * torch.randn_like(weight))
         inputs = Rows(windows, network, _spread(rows, _TRIED_ON)).inputs(slice(None))
-        width = network.embed(inputs["features"].flatten(0, -3)).shape[-1]
+        features = inputs["features"].flatten(0, -3)
+        before, after = (float(values.std(0).max()) for values in (features, network.scaler(features)))
+        self.scaled_away = after < _ROUNDING < before / 100
+        width = network.embed(features).shape[-1]
         self.x, self.other_x = torch.randn(2, _TRIED_ON, self.nodes, width)
         self.edge_features = torch.randn(_TRIED_ON, self.nodes, self.nodes, network.edges.per_pair)
         self.dense = (0.2 + torch.rand(self.nodes, self.nodes)).fill_diagonal_(0)

@@ -127,7 +127,8 @@ def test_shuffled_time_points_of_physionet_leak(cli, tmp_path, real_data):
         "dataset.subjects=[4]",
         "split.only=[0]",
     ]
-    model = ["model=mlp", "signal=eeg_glt", "features=raw", "training=eeg_glt", "training.max_epochs=3"]
+    model = ["model=mlp", "signal=eeg_glt", "features=raw", "model.scaler=zscore"]
+    model += ["training=eeg_glt", "training.max_epochs=3"]
     warned = {
         name: "leaks" in cli("train", *data, *model, f"split={name}", f"hydra.run.dir={name}").err
         for name in ("sample", "trial")

@@ -52,6 +52,7 @@ def matrices(tmp_path, monkeypatch):
         (f"{SAGE} graph=pcc", "graph.k=4", None),
         (f"{SAGE} graph=plv", "graph.k=4", None),
         ("model=ns_svm signal=plain graph=pcc", "graph=plv", None),
+        ("model=mlp features=rms", "model.scaler=zscore", None),
         ("model=riemann encoder=gcn head=linear", "readout=flatten", None),
         ("model=gcn graph=plv graph.threshold=2", "Lower graph.threshold", "graph.threshold=0.1"),
         ("model=gcn encoder=chebyshev graph=file graph.path=arrows.csv", "graph.symmetrise=true", None),

@@ -125,7 +125,7 @@ def _descent(config: Settings, run: Run) -> Iterator[str]:
         yield "Since nothing was chosen on the validation part, the network was trained on it too."
     if "graph.rounds" in config and setting("ticket_search") == "quick":
         yield (
-            "Unlike in that paper, the graph was pruned through all rounds' densities within one such fit. "
+            "Unlike in EEG_GLT's own search, the graph was pruned through all densities within one fit. "
             "The sparsest graph was then trained from the first weights for twice as long."
         )
     noise, every = setting("noise_sd"), setting("lr_decay_every") or 1
