@@ -1,6 +1,7 @@
 """A whole fit of model D's ticket, held-out predictions included, beside the same on PyG's sparse layers."""
 
 import math
+import os
 import time
 from collections import Counter
 from pathlib import Path
@@ -39,10 +40,12 @@ def run(options: Options) -> None:
         ["signal.step=0.05"],
         [],
     )
+    if "EEGGRAPH_DATA" not in os.environ:
+        print("Skipped: EEGGRAPH_DATA must name the folder that holds eegmmidb.")
+        return
+    root = f"dataset.root={Path(os.environ['EEGGRAPH_DATA'], 'eegmmidb').resolve()}"
     with scratch(), threadpool_limits(1):
-        config = load_config(
-            [*MASKED_D, "dataset=synthetic_mi", "dataset.cohort=1", "cache_dir=cache", *cuts]
-        )
+        config = load_config([*MASKED_D, "dataset=physionet_mi", root, "cache_dir=cache", *cuts])
         windows = prepare(config.data)
         fold = plan_split(windows, config.split, config.seed).folds[0]
         check_and_warm_up(config.fit, windows)
