@@ -28,7 +28,7 @@ class Graph(nn.Module):
         return {}
 
     def fit(self, training: TrainingPart) -> None:
-        """Called once for each fold, before training. A saved model loads its buffers instead."""
+        """Called for each fold before training, and once on a trial network. A saved model loads buffers."""
 
     def forward(self, x: Tensor, inputs: Mapping[str, Tensor]) -> Tensor:
         """Embedded nodes [B, N, F] to an adjacency [N, N] or [B, N, N]."""
