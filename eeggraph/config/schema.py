@@ -19,7 +19,6 @@ class ExperimentConfig:
     split: SplitSettings
     network: NetworkSettings
     training: TrainingSettings
-    logger: Config
     seed: int
     composed: Config  # the whole, as Hydra gave it: only for storing, and for comparing with what is stored
 
@@ -31,7 +30,6 @@ class ExperimentConfig:
             split=settings_from(SplitSettings, "split", config["split"]),
             network=NetworkSettings.from_config(config),
             training=settings_from(TrainingSettings, "training", config["training"]),
-            logger=config.get("logger") or {},
             seed=config["seed"],
             composed=config,
         )

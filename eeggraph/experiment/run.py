@@ -1,7 +1,7 @@
 """One cross-validated experiment, from a composed configuration to a run's folder."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -30,7 +30,7 @@ from eeggraph.runs.identity import Study
 from eeggraph.runs.tickets import with_ticket_verdict, write_ticket
 from eeggraph.training.batches import Rows
 from eeggraph.training.convergence import budget_doubts
-from eeggraph.training.fit import check_and_warm_up, fit_fold
+from eeggraph.training.fit import FoldResult, check_and_warm_up, fit_fold
 from eeggraph.training.wiring import Wiring, examine
 from eeggraph.windows.table import Windows
 
@@ -137,9 +137,7 @@ def _fit_and_store(
     try:
         with threadpool_limits(config.training.threads):  # the same sums, forked or not
             fitted = fit_fold(config.fit, windows, fold, path, on_epoch)
-        answers = output_columns(fitted.test, windows.classes, fitted.record["threshold"])
-        tested = answers.assign(label=windows.table["label"].to_numpy()[fold.test])
-        epochs.complete(fitted.record, lambda: _test_scores(tested, windows.classes))
+        epochs.complete(fitted.record, lambda: _test_scores(windows, fold, fitted))
     finally:
         epochs.close("failed")
     total = torch.zeros(())
@@ -162,9 +160,11 @@ def _fit_and_store(
     folder.finish_fold(fold.name, {"repeat": fold.repeat, "fold": fold.number, **fitted.record})
 
 
-def _test_scores(tested: pd.DataFrame, classes: Sequence[str]) -> dict[str, float]:
+def _test_scores(windows: Windows, fold: Fold, fitted: FoldResult) -> dict[str, float]:
     """One fold's scores by window, without those that it leaves undefined."""
-    found = scores(tested if classes else tested.astype({"label": float}), classes)
+    labels = windows.table["label"].to_numpy()[fold.test]
+    answers = output_columns(fitted.test, windows.classes, fitted.record["threshold"])
+    found = scores(answers.assign(label=labels if windows.classes else labels.astype(float)), windows.classes)
     return {f"test_{name}": float(value) for name, value in found.items() if np.isfinite(value)}
 
 

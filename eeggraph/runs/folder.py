@@ -3,10 +3,9 @@
 import logging
 import shutil
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
-from zipfile import BadZipFile
 
 import numpy as np
 import pandas as pd
@@ -157,14 +156,17 @@ class RunFolder:
     def finish_fold(self, name: str, record: dict[str, Any]) -> None:
         """Written last, fold.json marks the fold as done and vouches for its other files."""
         files = [self.weights(name), *self.fold(name).glob("[!.]*.npz")]
-        digests = {file.relative_to(self.path).as_posix(): file_digest(file) for file in sorted(files)}
-        write_json(self.fold(name) / "fold.json", sealed(record | {"digests": digests}))
+        self._vouch(self.fold(name) / "fold.json", record, sorted(files))
 
     def finish(self, summary: dict[str, Any]) -> None:
         """Written last, metrics.json marks the run as finished and vouches for its other files."""
         files = [path for name in _VOUCHED if (path := self.path / name).exists()]
+        self._vouch(self.path / "metrics.json", summary, files)
+
+    def _vouch(self, path: Path, record: dict[str, Any], files: Sequence[Path]) -> None:
+        """Write a record with what `_intact` checks: its own checksum, and the digests of `files`."""
         digests = {file.relative_to(self.path).as_posix(): file_digest(file) for file in files}
-        write_json(self.path / "metrics.json", sealed(summary | {"digests": digests}))
+        write_json(path, sealed(record | {"digests": digests}))
 
     def discard_damage(self) -> None:
         """Remove what cannot be trusted, so that it is made again. The caller holds the lock."""
@@ -238,11 +240,17 @@ class RunFolder:
 
     def _other_rows(self, folds: Sequence[Fold]) -> str:
         """Earlier releases stored no digest of the folds, but each finished fold names its rows."""
-        for fold in (fold for fold in folds if self._intact(self.fold(fold.name) / "fold.json")):
-            path = self.fold(fold.name) / "outputs.npz"
-            with suppress(OSError, ValueError, KeyError, BadZipFile), np.load(path) as stored:
-                if not all(np.array_equal(stored[f"{part}_rows"], getattr(fold, part)) for part in PARTS[1:]):
-                    return f"{fold.name} held out other windows, as after a change of session, source or part"
+        for fold in folds:
+            path = self.fold(fold.name)
+            try:
+                with np.load(path / "outputs.npz") as stored:
+                    same = all(
+                        np.array_equal(stored[f"{part}_rows"], getattr(fold, part)) for part in PARTS[1:]
+                    )
+            except Exception:  # absent or damaged, in any of many ways; the fold is fitted again
+                continue
+            if not same and self._intact(path / "fold.json"):  # only then must its files be hashed here too
+                return f"{fold.name} held out other windows, as after a change of session, source or part"
         return ""
 
     def _record(self, config: Config, study: Study, origin: Config) -> None:

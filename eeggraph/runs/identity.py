@@ -5,6 +5,7 @@ import subprocess
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from eeggraph.core.storage import digest
@@ -31,7 +32,7 @@ class Study:
         by_split = {"source": ["source"], "given": ["part"]}.get(plan.split.unit, [])
         return cls(windows.fingerprint, plan.folds, columns, ["session", *by_split])
 
-    @property
+    @cached_property
     def digests(self) -> dict[str, Any]:
         """What a folder stores of it."""
         rows = hashlib.sha256()

@@ -10,6 +10,7 @@ import yaml
 
 from eeggraph.core.words import listed
 from eeggraph.report.methods.prose import span
+from eeggraph.report.papers.ticket_searches import quick
 from eeggraph.runs.gather import Run
 
 Settings = Mapping[str, Any]  # by dotted key
@@ -123,7 +124,7 @@ def _descent(config: Settings, run: Run) -> Iterator[str]:
         "val_loss" in epoch for fold in run.folds.values() for epoch in fold.get("history", ())
     ) and setting("train_on_validation"):
         yield "Since nothing was chosen on the validation part, the network was trained on it too."
-    if "graph.rounds" in config and setting("ticket_search") == "quick":
+    if quick(run):
         yield (
             "Unlike in EEG_GLT's own search, the graph was pruned through all densities within one fit. "
             "The sparsest graph was then trained from the first weights for twice as long."
